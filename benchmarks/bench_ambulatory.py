@@ -11,8 +11,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from bench_fair import pooled
-from harness import Row, data_folder, print_table
+from harness import Row, data_folder, error_between, pooled, print_table, rows_of
 
 import nanoafe as afe
 from nanoafe.analog.front_end.standard import LIMITS
@@ -78,14 +77,11 @@ def record_rows() -> Iterator[Row]:
 
 def heartbeat_rows() -> Iterator[Row]:
     design = DESIGN.set({"lna.noise": False, "electrode.offset": 0.3})
-    (fast_s, fast_v), (spice_s, spice_v) = (
-        afe.cosim(
-            data_folder() / "mitdb/103", design, level=level, start=60, duration=1.8
-        ).samples()
+    fast, spice = (
+        afe.cosim(data_folder() / "mitdb/103", design, level=level, start=60, duration=1.8)
         for level in ("fast", "transistor")
     )
-    _, in_fast, in_spice = np.intersect1d(fast_s, spice_s, return_indices=True)
-    error = np.sqrt(np.mean((fast_v[in_fast] - spice_v[in_spice]) ** 2)) / fast_v[in_fast].std()
+    error = np.divide(*error_between(fast, spice))
     what = "`ambulatory`, two beats at 300 mV of offset: transistors less the fast level, rms"
     yield Row(what, f"{error:.2%}", "at most 2%", error <= 0.02)
 
@@ -104,10 +100,9 @@ PARTS = {
 }
 
 
-def rows(names: tuple[str, ...] = ()) -> Iterator[Row]:
-    for name in names or PARTS:
-        yield from PARTS[name]()
+def rows() -> Iterator[Row]:
+    return rows_of(PARTS)
 
 
 if __name__ == "__main__":
-    print_table(rows(tuple(sys.argv[1:])))
+    print_table(rows_of(PARTS, sys.argv[1:]))

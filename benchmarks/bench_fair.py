@@ -7,10 +7,18 @@ import tempfile
 from collections.abc import Iterator
 
 import numpy as np
-from harness import NANOAFE, Row, data_folder, print_table, run_command
+from harness import (
+    NANOAFE,
+    Row,
+    data_folder,
+    error_between,
+    pooled,
+    print_table,
+    rows_of,
+    run_command,
+)
 
 from nanoafe import Design, cosim, tradeoff
-from nanoafe.analysis.scoring import BeatScore
 
 LOW_NOISE = Design.load("low_noise")
 _TIME_THE_SEARCH = """
@@ -23,17 +31,6 @@ began = time.perf_counter()
 with_fair_saving(result)
 print(time.perf_counter() - began)
 """
-
-
-def pooled(design: Design) -> tuple[float, float, BeatScore]:
-    """The fixed and the adaptive power, and the score, over all of MIT-BIH."""
-    score, energies_j = BeatScore(), np.zeros(3)
-    for record in sorted((data_folder() / "mitdb").glob("*.hea")):
-        run = cosim(record, design)
-        score += run.score
-        watts = np.array([run.fixed_power_w, run.afe_power_w, 1])
-        energies_j += run.recording["duration_s"] * watts
-    return *(energies_j[:2] / energies_j[2]), score
 
 
 def record_rows() -> Iterator[Row]:
@@ -93,9 +90,7 @@ def level_rows() -> Iterator[Row]:
     late_s = np.abs(macro.to_pandas()["time_s"] - fast.to_pandas()["time_s"]).max()
     met = macro.beats == fast.beats and late_s <= 2e-3
     yield Row("`low_noise`, macro against fast: beats", f"{1e3 * late_s:.1f} ms", "2 ms", met)
-    (fast_s, fast_v), (macro_s, macro_v) = fast.samples(), macro.samples()
-    _, in_fast, in_macro = np.intersect1d(fast_s, macro_s, return_indices=True)
-    error_v = np.sqrt(np.mean((fast_v[in_fast] - macro_v[in_macro]) ** 2))
+    error_v, _ = error_between(fast, macro)
     step_v = 1.6 / 2**design.adc.bits / 10 ** (design.lna.gain_db / 20)
     shown = (f"{1e6 * volts:.1f} µV" for volts in (error_v, step_v))
     yield Row("The same: samples, rms, against a step", *shown, error_v < step_v)
@@ -124,10 +119,9 @@ def speed_rows() -> Iterator[Row]:
 PARTS = {"records": record_rows, "circuit": circuit_rows, "levels": level_rows, "speed": speed_rows}
 
 
-def rows(names: tuple[str, ...] = ()) -> Iterator[Row]:
-    for name in names or PARTS:
-        yield from PARTS[name]()
+def rows() -> Iterator[Row]:
+    return rows_of(PARTS)
 
 
 if __name__ == "__main__":
-    print_table(rows(tuple(sys.argv[1:])))
+    print_table(rows_of(PARTS, sys.argv[1:]))

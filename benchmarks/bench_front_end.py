@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import NANOAFE, Row, print_table, run_command
+from harness import NANOAFE, Row, print_table, rows_of, run_command
 
 from nanoafe import Design, Electrode, FrontEndDatasheet, measure, netlist, sweep
 
@@ -81,9 +81,8 @@ PARTS = {"time": time_rows, "levels": level_rows, "export": export_rows, "corner
 
 
 def rows() -> Iterator[Row]:
-    for part in PARTS.values():
-        yield from part()
+    return rows_of(PARTS)
 
 
 if __name__ == "__main__":
-    print_table(row for name in sys.argv[1:] or PARTS for row in PARTS[name]())
+    print_table(rows_of(PARTS, sys.argv[1:]))

@@ -6,11 +6,11 @@ Only the part `speed` runs unless others are named. `transistors` and `transient
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import NANOAFE, Row, print_table, run_command
+from harness import NANOAFE, Row, print_table, rows_of, run_command
 from scipy.signal import detrend
 
 from nanoafe import Design, periodic
@@ -154,12 +154,9 @@ def transistors() -> Iterator[Row]:
 PARTS = {"speed": speed, "transistors": transistors, "transient": against_a_transient}
 
 
-def rows(parts: Sequence[str] = ("speed",)) -> Iterator[Row]:
-    for part in parts:
-        yield from PARTS[part]()
+def rows() -> Iterator[Row]:
+    return speed()
 
 
 if __name__ == "__main__":
-    if set(sys.argv[1:]) - set(PARTS):
-        sys.exit(f"The parts are {', '.join(PARTS)}.")
-    print_table(rows(sys.argv[1:] or ["speed"]))
+    print_table(rows_of(PARTS, sys.argv[1:] or ["speed"]))

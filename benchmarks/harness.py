@@ -4,9 +4,14 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+import numpy as np
+
+from nanoafe import CosimResult, Design, cosim
+from nanoafe.analysis.scoring import BeatScore
 
 NANOAFE = str(Path(sys.executable).with_name("nanoafe"))
 # A child's peak memory starts at its parent's, so a small process of its own starts the command.
@@ -55,6 +60,34 @@ def run_command(*command: str | Path, env: Mapping[str, str] = {}) -> tuple[floa
     printed = subprocess.check_output([sys.executable, "-c", _METER, *command], env=quiet)
     seconds, peak = printed.split()
     return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024)
+
+
+def pooled(design: Design) -> tuple[float, float, BeatScore]:
+    """The fixed and the adaptive power, and the score, over all of MIT-BIH."""
+    score, energies_j = BeatScore(), np.zeros(3)
+    for record in sorted((data_folder() / "mitdb").glob("*.hea")):
+        run = cosim(record, design)
+        score += run.score
+        watts = np.array([run.fixed_power_w, run.afe_power_w, 1])
+        energies_j += run.recording["duration_s"] * watts
+    return *(energies_j[:2] / energies_j[2]), score
+
+
+def error_between(fast: CosimResult, spice: CosimResult) -> tuple[float, float]:
+    """The rms difference of the samples that both runs took, and the rms of those of `fast`."""
+    (fast_s, fast_v), (spice_s, spice_v) = fast.samples(), spice.samples()
+    _, in_fast, in_spice = np.intersect1d(fast_s, spice_s, return_indices=True)
+    error_v = fast_v[in_fast] - spice_v[in_spice]
+    return float(np.sqrt(np.mean(error_v**2))), float(fast_v[in_fast].std())
+
+
+def rows_of(
+    parts: Mapping[str, Callable[[], Iterable[Row]]], names: Sequence[str] = ()
+) -> Iterator[Row]:
+    """The rows of the named parts of a benchmark, or of all its parts."""
+    if unknown := set(names) - set(parts):
+        sys.exit(f"No part {', '.join(sorted(unknown))}. There are: {', '.join(parts)}.")
+    return (row for name in names or parts for row in parts[name]())
 
 
 def print_table(rows: Iterable[Row]) -> None:
