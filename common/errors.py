@@ -61,6 +61,10 @@ class SimulatorError(NanoafeError, RuntimeError):
     exit_code = 3
 
 
+class CutShort(SimulatorError):
+    """A run met a limit or crashed. That says nothing of the circuit, so it is never a result."""
+
+
 def unknown(kind: str, name: str, known: Iterable[str]) -> InputError:
     """The error for a name that is not among the known ones, with the nearest of them."""
     names = list(known)

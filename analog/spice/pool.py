@@ -22,7 +22,7 @@ from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort, SimulatorError
 from .compiled_model import CompiledModel
 from .library import find_library
 from .sandbox import Limits
@@ -44,7 +44,7 @@ _idle: list["Worker"] = []
 _lock = threading.Lock()
 
 
-class WorkerLost(SimulatorError):
+class WorkerLost(CutShort):
     """The process crashed, or something outside killed it."""
 
 
@@ -141,7 +141,7 @@ class Worker:
         while not self._readable.poll(_PATIENCE_MS):
             self._watch()
             if time.monotonic() > deadline:
-                raise SimulatorError(
+                raise CutShort(
                     f"ngspice was stopped at its time limit of {time_limit_s:g} s. "
                     "Shorten the analysis, or look for tiny time steps or a loop that never ends."
                 )

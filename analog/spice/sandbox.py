@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort
 from ...common.units import bytes_from_environment
 
 _MEMORY, _DEFAULT_MEMORY_BYTES = "NANOAFE_MEMORY_BYTES", 4e9
@@ -69,8 +69,8 @@ class Limits:
         self._checked_at = time.monotonic()
 
 
-def _stopped(what: str, limit: float, hint: str, variable: str) -> SimulatorError:
-    return SimulatorError(
+def _stopped(what: str, limit: float, hint: str, variable: str) -> CutShort:
+    return CutShort(
         f"ngspice was stopped at its {what} limit of {limit / 1e6:g} MB. "
         f"{hint}, look for a loop that never ends, or raise {variable}."
     )

@@ -19,9 +19,9 @@ from ....analog.adc.fast import AdcModel
 from ....analog.adc.parameters import MAX_BITS, MAX_SAMPLE_RATE, MIN_BITS, MIN_SAMPLE_RATE
 from ....analog.lna.parameters import topology_of
 from ....analog.lna.user_amplifier import ignored_keys
-from ....common.errors import NanoafeError
+from ....common.errors import CutShort, NanoafeError
 from ...design import Design
-from .held import Amplifier, HeldFrontEnd, resting_energy
+from .held import Amplifier, HeldFrontEnd, Part, resting_energy
 from .setting import CURRENT, GAIN, Knobs
 
 _RATE_STEP_HZ = 5.0
@@ -50,7 +50,13 @@ class _Converter(NamedTuple):
 def cheapest_fixed(design: Design, level: str, seed: int, high: Knobs) -> FixedSetting:
     """The least power with no more noise and no less range than `high`, which may be it."""
     held = HeldFrontEnd(design, level, (_SLOW_RATE, MAX_SAMPLE_RATE), seed)
-    return _Search(held, high).run()
+    try:
+        return _Search(held, high).run()
+    except CutShort as error:
+        raise CutShort(
+            "A bench of the search for the best fixed setting did not finish, so the fair saving "
+            f"is unknown. {error}"
+        ) from None
 
 
 class _Search:
@@ -75,8 +81,7 @@ class _Search:
                 seen.append(_at_best(seen, bits, step))
                 if next(self._promising(seen[-1]), None) is None:
                     continue
-                adc = self.held.converter(bits, _SLOW_RATE)
-                if not isinstance(adc, NanoafeError):
+                if adc := _if_it_works(self.held.converter(bits, _SLOW_RATE)):
                     seen[-1] = _figures(adc)
                     self._try_currents(bits, adc)
         return self.best
@@ -95,8 +100,8 @@ class _Search:
             if not currents or self._least_rate(below, above, converter) is None:
                 continue
             index = self._next_to_measure(currents)
-            amplifier = self.held.amplifier(currents[index], self.high.gain_db)
-            if isinstance(amplifier, NanoafeError):
+            amplifier = _if_it_works(self.held.amplifier(currents[index], self.high.gain_db))
+            if amplifier is None:
                 spans.append(([*currents[:index], *currents[index + 1 :]], below, above))
                 continue
             if rate := self._least_rate(amplifier, amplifier, converter):
@@ -149,8 +154,8 @@ class _Search:
     def _highest_gain(self, current: float, adc: AdcModel) -> float | None:
         gain_db, found = self.high.gain_db, None
         for _ in range(_GAIN_TRIALS):
-            amplifier = self.held.amplifier(current, gain_db)
-            if isinstance(amplifier, NanoafeError):
+            amplifier = _if_it_works(self.held.amplifier(current, gain_db))
+            if amplifier is None:
                 break
             swing_v = min(amplifier.steps.limit_v, adc.range_v)
             room_db = self._room_db(amplifier, swing_v, gain_db)
@@ -179,10 +184,19 @@ class _Search:
         knobs = Knobs(current, gain_db, bits, rates[bisect_left(rates, True, key=is_quiet)])
         try:
             power_w = sum(self.held.power(knobs))
-        except NanoafeError:
+        except CutShort:
+            raise
+        except NanoafeError:  # the ADC cannot keep up with that rate
             return
         if power_w < self.best.power_w:
             self.best = FixedSetting(knobs, power_w)
+
+
+def _if_it_works(part: Part | NanoafeError) -> Part | None:
+    """None for a circuit that fails its bench. One whose bench was cut short may be the best."""
+    if isinstance(part, CutShort):
+        raise part
+    return None if isinstance(part, NanoafeError) else part
 
 
 def _rates(design: Design, high_rate: float) -> np.ndarray:

@@ -17,7 +17,7 @@ from ....analog.adc.parameters import MIN_BITS
 from ....analog.band import Band
 from ....analog.lna.parameters import topology_of
 from ....analog.lna.user_amplifier import ignored_keys
-from ....common.errors import InputError, NanoafeError
+from ....common.errors import CutShort, InputError, NanoafeError
 from ....common.progress import progress
 from ...design import Design
 from ..cosim.fair import with_fair_saving
@@ -53,6 +53,8 @@ class Trials:
             point = Point(high.knobs, {}, high.stages, switching=switching)
             try:
                 runs = [self._run(corner, switching) for corner in self._study.corners]
+            except CutShort:
+                raise
             except NanoafeError as error:
                 point.error = error
             else:
@@ -161,6 +163,8 @@ class LoopSearch:
     def _is_quiet(self, low: Knobs) -> bool:
         try:
             noise_v = wave_noise(self._study, low)
+        except CutShort:
+            raise
         except NanoafeError:
             return False
         return all(spec.margin(noise_v).min() >= 0 for spec in self._of_low)

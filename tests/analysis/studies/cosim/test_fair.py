@@ -6,9 +6,11 @@ from itertools import product
 import numpy as np
 import pytest
 
-from nanoafe import Design, cosim, sweep
+from nanoafe import Design, SimulatorError, cosim, sweep
 from nanoafe.analog.lna.topologies import CHOPPER
+from nanoafe.analog.spice import Deck, Transient, run
 from nanoafe.analysis.studies.cosim import fixed
+from nanoafe.analysis.studies.cosim import held as held_module
 from nanoafe.analysis.studies.cosim.held import HeldFrontEnd
 from nanoafe.analysis.studies.cosim.setting import Knobs
 
@@ -83,6 +85,20 @@ def test_no_setting_of_an_exhaustive_grid_is_cheaper(high, decimator, monkeypatc
     assert 0.93 * cheapest_w < found.power_w < 1.003 * cheapest_w
     assert held.noise_vrms(found.knobs) <= noise_v * (1 + 1e-9)
     assert range_v(found.knobs) >= range_v(high) * (1 - 1e-4)
+
+
+def test_a_bench_that_meets_its_time_limit_is_not_taken_for_a_circuit_that_fails(monkeypatch):
+    high, measure = Knobs(CHOPPER.currents[-1], 43, 9, 5e3), held_module.measure_adc_model
+    endless = Deck.load("checks/low_pass.cir"), Transient(1e-9, 1.0)
+
+    def slow_at_other_bits(adc, process, level, bits, seed):
+        if bits != high.bits:
+            run(*endless, time_limit_s=0.1)
+        return measure(adc, process, level, bits, seed)
+
+    monkeypatch.setattr(held_module, "measure_adc_model", slow_at_other_bits)
+    with pytest.raises(SimulatorError, match=r"fair saving is unknown.*time limit"):
+        fixed.cheapest_fixed(Design(), "macro", 0, high)
 
 
 def test_a_sweep_finds_the_fixed_setting_only_if_it_is_asked_for(published):
