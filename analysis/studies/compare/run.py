@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from os import PathLike
 
 from ....analog.spice import ngspice_version
@@ -81,7 +81,7 @@ def compare(
     is_annotated = excerpt.recording.annotations is not None
     if not is_annotated:
         excerpt = with_own_beats(excerpt, candidates["always_on"].design, seed)
-    run = partial(evaluate, excerpt=excerpt, seed=seed, converter=converter)
+    run = cache(partial(evaluate, excerpt=excerpt, seed=seed, converter=converter))
     nodes, warnings = _evaluate_all(candidates.values(), run)
     # A node that keeps no samples and misses the beats lasts long by sending nothing.
     best = _longest_lived([n for n in nodes if n.sends == "samples" or _found(n) >= _LEAST_FOUND])
