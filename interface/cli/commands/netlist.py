@@ -21,16 +21,18 @@ def command(
     recording: str | None = RECORDING,
     level: str = BLOCK_LEVEL,
     out: Path | None = option(
-        "--out DIR", "Also write the detector here, with a testbench and the recording's vectors."
+        "--out DIR", "Write the detector here, with a testbench and the recording's vectors."
     ),
 ) -> None:
     """Print a block's deck, which plain `ngspice -b` runs, or the detector's Verilog."""
     from nanoafe.analysis.studies.netlist.run import keys_read
 
     with warnings.catch_warnings(record=True) as caught:
-        print(call.compute("netlist", keys_read(block, call.design, level), out=out), end="")
+        text = call.compute("netlist", keys_read(block, call.design, level), out=out)
     notes = [f"warning: {warning.message}" for warning in caught]
-    if out is not None:
+    if out is None:
+        print(text, end="")
+    else:
         notes.append(f"In {out}, run: iverilog -o detector testbench.v detector.v && vvp detector")
         if not shutil.which("iverilog"):
             notes.append("Icarus Verilog is missing. On Debian, run: apt-get install iverilog")

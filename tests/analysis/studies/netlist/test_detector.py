@@ -69,8 +69,10 @@ def test_every_kind_of_cell_passes_the_lint_and_is_bit_exact_when_words_overflow
 def test_the_command_writes_a_testbench_that_sees_one_wrong_bit(command, tmp_path):
     bits = "approx.highpass.lsbs=6"
     done = command("netlist", "detector", "--set", bits, "--duration", "3", "--out", tmp_path)
-    assert done.stdout == (tmp_path / "detector.v").read_text()
-    assert "HIGHPASS_LSBS = 6," in done.stdout
+    printed = command("netlist", "detector", "--set", bits).stdout
+    assert not done.stdout
+    assert printed == (tmp_path / "detector.v").read_text()
+    assert "HIGHPASS_LSBS = 6," in printed
     assert lint(tmp_path) == (0, "")
     vectors = np.loadtxt(tmp_path / "vectors.txt", int)
     vectors[-1, -1] ^= 1
