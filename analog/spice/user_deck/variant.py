@@ -4,11 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from pathlib import Path
 
 from ..deck import Deck
 from ..edited import edited_files
 from ..reader import Source, with_sections
-from ..statements import number
+from ..statements import Statement, number
 from .bench import GIVE_TOTALS, UserDeck, read_user_deck
 from .choices import Choice, with_names
 from .dialect import Dialect
@@ -26,6 +27,7 @@ class Request:
     dialect: Dialect
     add: Sequence[str] = ()
     keep: tuple[str, ...] = ()
+    osdi: Sequence[str] = ()  # the compiled models that the user had loaded
 
     def deck(self, chosen: Mapping[Choice, str] = {}) -> UserDeck:
         """The deck with these names."""
@@ -59,7 +61,13 @@ class Request:
 
     def _source(self, chosen: Mapping[Choice, str]) -> Source:
         sections = {c.library: name for c, name in chosen.items() if c.library is not None}
-        return with_sections(self.source, sections) if sections else self.source
+        source = with_sections(self.source, sections) if sections else self.source
+        return replace(source, control=[x for x in source.control if not self._is_done(x)])
+
+    def _is_done(self, line: Statement) -> bool:
+        """Whether a control line only loads a model that is loaded, and so needs no warning."""
+        name = Path(line.text.partition(" ")[2].strip(" '\"")).name
+        return line.keyword in ("osdi", "pre_osdi") and name in (Path(x).name for x in self.osdi)
 
     def loading(self, deck: Deck) -> Loading:
         """How ngspice is to read a deck made from this one."""

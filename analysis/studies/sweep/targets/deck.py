@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 from .....analog import spice
 from .....analog.spice.compiled_model import CompiledModel, model_hints
-from .....analog.spice.reader import parse_source, read_source
 from .....analog.spice.single import TIME_LIMIT_S
 from .....analog.spice.statements import output
 from .....analog.spice.user_deck.choices import find_choice
-from .....analog.spice.user_deck.dialect import dialect_hints, read_dialect
+from .....analog.spice.user_deck.dialect import dialect_hints
 from .....analog.spice.user_deck.knobs import Knob, find_knob, overrides
+from .....analog.spice.user_deck.opening import open_file, open_text
 from .....analog.spice.user_deck.points import bench_deck, check_syntax, run_jobs
 from .....analog.spice.user_deck.totals import SHARE
 from .....analog.spice.user_deck.units import unit_of
@@ -142,20 +142,13 @@ def _read(study: Study) -> Request:
     if isinstance(target, str) and not Path(target).is_file():
         raise InputError(f"{target!r} is neither a file nor one of {', '.join(DESIGN_TARGETS)}.")
     study.refuse(_NOT_FOR_DECKS, "a netlist")
-    dialect = read_dialect(Path(target).parent if isinstance(target, str) else None, study.compat)
+    asked = study.add, keep, study.osdi
     if isinstance(target, str):
-        source = read_source(
-            Path(target), titled=True, compat=dialect.compat, search=dialect.search
-        )
-        return Request(Path(target).name, source, dialect, study.add, keep)
+        return Request(Path(target).name, *open_file(Path(target), study.compat), *asked)
     from .....analog.spice.pyspice_text import circuit_text
 
     text, name = circuit_text(target), str(target.title)
-    path, called = Path.cwd() / "circuit", f"The circuit {name!r}"
-    source = parse_source(
-        text, path, titled=True, name=called, compat=dialect.compat, search=dialect.search
-    )
-    return Request(name, source, dialect, study.add, keep)
+    return Request(name, *open_text(text, f"The circuit {name!r}", study.compat), *asked)
 
 
 def _check_choices(names: dict[str, list[str]], distinct: set[Any]) -> None:

@@ -55,6 +55,16 @@ def test_only_the_user_can_name_a_compiled_model(divider, tmp_path):
         sweep(tmp_path / "study.toml", over={"top": "1k"})
 
 
+def test_a_line_that_loads_a_model_is_warned_of_unless_the_user_named_it(divider, tmp_path):
+    (model := tmp_path / "a.osdi").write_text("one")
+    (tmp_path / "pdk.lib").write_text(".lib tt\n.endl\n.lib ss\n.endl\n")
+    loads = (".control", "pre_osdi ../models/a.osdi", "osdi b.osdi", "op", ".endc")
+    deck = divider(".lib pdk.lib tt", *loads)
+    (warning,) = target_of(Study(str(deck), over={"lib.pdk": "ss"}, osdi=(str(model),))).warnings
+    assert "b.osdi" in warning
+    assert "a.osdi" not in warning
+
+
 def test_a_compiled_models_content_is_in_the_key_and_keeps_workers_apart(divider, tmp_path):
     model, keys = tmp_path / "a.osdi", set()
     study = Study(str(divider(".op")), over={"top": "1k"}, osdi=(str(model),))
