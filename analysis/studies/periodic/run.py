@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 from ....analog.periodic.request import read_request
 from ....analog.spice import Deck, ngspice_version
 from ....analog.spice.flat import CONTROL_IGNORED
-from ....analog.spice.reader import Source, parse_source, read_source
-from ....analog.spice.user_deck.dialect import Dialect, dialect_hints, read_dialect
+from ....analog.spice.reader import Source
+from ....analog.spice.user_deck.dialect import Dialect, dialect_hints
 from ....analog.spice.user_deck.knobs import is_random
+from ....analog.spice.user_deck.opening import open_file, open_text
 from ....analog.spice.user_deck.points import loading_of
-from ....common.errors import InputError, suggests_keywords
+from ....common.errors import suggests_keywords
+from ....common.parameters import check_seed
 from ....common.progress import progress
 from ...design import Design
 from .result import PeriodicResult, budget_of
@@ -73,18 +75,17 @@ def periodic(
     >>> round(result.sampled_noise_vrms * 1e6)
     64
     """
-    from ....analog.periodic.solve import solve
+    from .edges import solve_user_deck
 
     request = read_request(clock, input, output, band, sample_at)
-    if not isinstance(seed, int) or seed < 0:
-        raise InputError(f"The seed is a whole number from 0, not {seed!r}.")
+    check_seed(seed)
     name, source, dialect = _read(deck, compat)
     circuit = Deck(source.title, (*dialect.options, *source.statements))
     warnings = [*dialect.warnings, *dialect_hints(dialect, source.statements)]
     warnings += [CONTROL_IGNORED] * bool(source.control)
     loading = partial(loading_of, dialect=dialect, main_file=source.file)
     with progress("Solving the clocked circuit"):
-        solution = solve(circuit, request, seed if is_random(circuit) else None, loading)
+        solution = solve_user_deck(circuit, request, seed if is_random(circuit) else None, loading)
     return PeriodicResult(
         design=Design(),
         seed=seed,
@@ -105,19 +106,10 @@ def _read(deck: object, compat: str | None) -> tuple[str, Source, Dialect]:
     """The name, statements and dialect of a file, a text or a PySpice circuit."""
     is_text = isinstance(deck, str) and "\n" in deck and not os.path.isfile(deck)  # noqa: PTH113
     if isinstance(deck, str | os.PathLike) and not is_text:
-        path = Path(deck)
-        dialect = read_dialect(path.parent, compat)
-        return (
-            path.name,
-            read_source(path, titled=True, compat=dialect.compat, search=dialect.search),
-            dialect,
-        )
+        return Path(deck).name, *open_file(Path(deck), compat)
     if not isinstance(deck, str):
         from ....analog.spice.pyspice_text import circuit_text
 
         deck = circuit_text(deck)
-    dialect, path = read_dialect(None, compat), Path.cwd() / "netlist"
-    source = parse_source(
-        deck, path, titled=True, name="The netlist", compat=dialect.compat, search=dialect.search
-    )
+    source, dialect = open_text(deck, "The netlist", compat)
     return source.title, source, dialect

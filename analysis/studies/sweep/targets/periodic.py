@@ -19,6 +19,7 @@ from .....analog.spice.user_deck.points import Loading, loading_of
 from .....common.cache import cache_key, source_hash
 from .....common.errors import InputError, NanoafeError, unknown
 from ....measures import Measure, measure_named
+from ... import periodic as periodic_study
 from ..study import Study
 from .base import Point, Task
 from .deck import DeckTarget
@@ -35,11 +36,11 @@ class PeriodicPoint:
 
     def outcome(self) -> Outcome:
         """The figures, or the cause of its failure."""
-        from .....analog.periodic.solve import solve
+        from ...periodic.edges import solve_user_deck
 
         try:
             with one_at_a_time():
-                solution = solve(self.deck, self.request, self.seed, self.loading)
+                solution = solve_user_deck(self.deck, self.request, self.seed, self.loading)
         except NanoafeError as error:
             is_input = isinstance(error, InputError)
             return Outcome(error=str(error), repeats=False, is_bad_input=is_input)
@@ -63,7 +64,8 @@ class PeriodicTarget(DeckTarget):
 
     @staticmethod
     def code_hash() -> str:
-        return source_hash(*(Path(file).parent for file in (spice.__file__, periodic.__file__)))
+        files = spice.__file__, periodic.__file__, periodic_study.__file__
+        return source_hash(*(Path(file).parent for file in files))
 
     def identity(self, point: Point) -> str:
         return cache_key(super().identity(point), asdict(self._asked))

@@ -69,18 +69,39 @@ def test_bad_input_is_named(added, asked, error, cause):
 RAMP = "vr r 0 pulse(0 1 0 124u 124u 1u 250u)\nrx x 0 1k\n"
 
 
+COMPARING = ".model s0 sw vt=0 ron=1meg\n"
+
+
 @pytest.mark.parametrize(
     ("added", "named"),
     [
-        ("s2 o x in r s0\n.model s0 sw vt=0 ron=1meg", "control of s2"),
-        ("b2 x 0 v=v(in) + u(v(in) - v(r))", "control of b2"),
-        ("b2 0 x i=1m*(v(o) + tanh(1e4*(v(o) - v(r))))", "control of b2"),
+        ("s2 o x in r s0", "s2"),
+        ("b2 x 0 v=v(in) + u(v(in) - v(r))", "b2"),
+        ("b2 0 x i=1m*(v(o) + tanh(1e4*(v(o) - v(r))))", "b2"),
+    ],
+)
+def test_an_edge_that_the_signal_shifts_gives_no_figures(added, named):
+    with pytest.raises(InputError, match=f"vin moves the control of {named}, as in"):
+        periodic(SAMPLER + RAMP + COMPARING + added, **ASKED | {"output": "x"})
+
+
+def test_a_sweep_gives_no_figures_for_a_pulse_width_modulator(tmp_path):
+    (deck := tmp_path / "pwm.cir").write_text(SAMPLER + RAMP + COMPARING + "s2 o x in r s0")
+    with pytest.raises(InputError, match="vin moves the control of s2"):
+        sweep(deck, over={"hold": ["1p"]}, jobs=1, **ASKED | {"output": "x"})
+
+
+@pytest.mark.parametrize(
+    ("added", "named"),
+    [
+        ("rd clk late 1k\ncd late 0 1n\ns2 in x late 0 s", "control of s2"),
+        ("vboot g in pulse(0 1 0 1u 1u 120u 250u)\ns2 in x g in s", "control of s2"),
         ("r2 o x r={1meg*(1 + v(r))}", "formula: r2"),
         ("r2 o x r={1meg*(1 + v(r))} noisy=1", None),
         ("b2 x 0 v=v(clk) > 0.5 ? tanh(v(o)) : 2*tanh(v(o))", None),
     ],
 )
-def test_an_edge_that_the_signal_shifts_and_a_silent_resistor_are_warned_of(added, named):
+def test_an_edge_that_only_noise_shifts_and_a_silent_resistor_are_warned_of(added, named):
     told = " ".join(periodic(SAMPLER + RAMP + added, **ASKED | {"output": "x"}).warnings)
     assert named in told if named else not told
 
