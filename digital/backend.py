@@ -22,11 +22,10 @@ is compiled afresh when any of them changes.
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import Any
 
-import numba
 import numpy as np
 
+from ..common.compiled import machine_code
 from .control.anomalies import CAUSES, NONE
 from .control.controller import LEARNING_BEATS, start_control
 from .control.power import logic_power
@@ -36,7 +35,7 @@ from .delineation.delineator import AFTER_R, start_delineator
 from .detection.decision import FAINT_SHARE, LATENCY_S, QUEUE, RUN_OUT, least_gap_s, start_decision
 from .detection.filters import MASK, RATE, seconds, start_filters
 from .findings import Beats, Episode, Findings
-from .node import FIXED, HIGH, LOG, LOW, NODE, PREDICTIVE, THRESHOLD
+from .node import FIXED, HIGH, LOG, LOW, NODE, PREDICTIVE, THRESHOLD, link_node
 from .node import backend_step as backend_step
 from .node import outside_step as outside_step
 from .parameters import Controller, Detector, Dtw, captured_waves, needs_dtw
@@ -85,6 +84,7 @@ class Backend:
         start_control(control, predictor, controller, human_rate, step_v, speed)
         start_delineator(node["delineator"], dtw, needs_dtw(controller, dtw))
         start_sampler(node["sampler"], sampler, tick_rate)
+        link_node(node, self.log, self._outside)
 
     def step(self, volts: float, fresh: bool = True, age_s: float = -1.0) -> int:
         """`backend_step` from Python, or with an outside detector, `outside_step`."""
@@ -141,10 +141,9 @@ class Backend:
 
     @cached_property
     def _compiled(self) -> Callable[..., int]:
-        """The machine code itself: numba's dispatch on so large a type would cost far more."""
-        types = (numba.typeof(self.state), numba.typeof(self.log), numba.float64, numba.boolean)
-        step: Any = outside_step if self._outside else backend_step
-        return step.compile((*types, numba.float64) if self._outside else types)
+        if self._outside:
+            return machine_code(outside_step, self.state, self.log, 0.0, True, 0.0)
+        return machine_code(backend_step, self.state, self.log, 0.0, True)
 
     def _run_out(self) -> None:
         """Hold the last sample until the filters and the queues are empty."""

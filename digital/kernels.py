@@ -6,17 +6,14 @@ Each block keeps its registers in one structured record, which numba passes as a
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from ..common.compiled import compiled
 
 # No kernel allocates, so reference counts (most of a step's cost, otherwise) are turned off.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
 
-entry = compiled(**_OPTIONS)  # called from Python and from other packages' loops
-kernel = njit(**_OPTIONS)  # compiled into an entry, and cached with it
-# LLVM optimises a kernel again in each of its callers, so thin upper layers are merged beforehand.
-merged = njit(inline="always", **_OPTIONS)
+entry = compiled(**_OPTIONS)  # called from Python or at an address, and cached
+kernel = compiled(cache=False, **_OPTIONS)  # compiled into an entry, and cached with it
 
 # One block's registers, or an array of them, as a kernel sees them.
 Registers = Any

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.cache import source_hash
+from ..common.compiled import address, call_at
 from .control.anomalies import EPISODE
 from .control.controller import CONTROL, take_beat, wants_high
 from .control.waves import note_wave
@@ -12,7 +13,7 @@ from .delineation.delineator import AFTER_R, DELINEATOR, QRS_HALF, delineate, qu
 from .detection.candidates import REACH
 from .detection.decision import BEAT, DECISION, next_beat
 from .detection.filters import BAND_LAG, FILTERS, MASK, RATE, filter_sample, sample_due, take_tick
-from .kernels import Registers, entry, merged, registers
+from .kernels import Registers, entry, kernel, registers
 from .sampling.threshold import SAMPLER, sampler_step
 
 LOW, HIGH = 0, 1
@@ -26,6 +27,8 @@ NODE = registers(
     mode=int,
     end=float,  # the last real sample, once there are no more
     outside_latency=float,
+    on_sample=int,  # the addresses that `link_node` sets
+    on_cycle=int,
     filters=FILTERS,
     decision=DECISION,
     beat=BEAT,
@@ -45,17 +48,19 @@ LOG = registers(
 )
 
 
+def link_node(node: Registers, log: np.ndarray, outside: bool) -> None:
+    """Compile or load the parts that this node uses. Every loop that steps a node shares them."""
+    node["on_sample"] = address(_outside_sample if outside else _own_sample, node, log, 0.0)
+    if node["delineator"]["on"]:
+        node["on_cycle"] = address(_delineate_cycle, node, log, 0.0)
+
+
 @entry
 def backend_step(state: np.ndarray, log: np.ndarray, volts: float, fresh: bool) -> int:
     """Take one tick of the ADC and choose the mode until the next."""
     node = state[0]
-    filters = node.filters
-    take_tick(filters, volts)
-    while sample_due(filters):
-        filter_sample(filters, volts)
-        found = next_beat(node.decision, filters, node.beat, node.end)
-        _follow(node, log, found, node.decision.plausible)
-    return _mode(node, volts, fresh)
+    take_tick(node.filters, volts)
+    return _finish_tick(node, log, volts, fresh)
 
 
 @entry
@@ -72,25 +77,40 @@ def outside_step(
         for i in range(int(time) - REACH, min(int(time) + REACH, filters.now - BAND_LAG)):
             if abs(filters.band[i & MASK]) > abs(beat.peak):
                 beat.peak = filters.band[i & MASK]
-    while sample_due(filters):
-        filter_sample(filters, volts)
-        found = beat.time > node.control.last
-        _follow(node, log, found, node.control.last + node.outside_latency)
-    return _mode(node, volts, fresh)
+    return _finish_tick(node, log, volts, fresh)
 
 
-@merged
+@kernel
+def _finish_tick(node: Registers, log: Registers, volts: float, fresh: bool) -> int:
+    while sample_due(node.filters):
+        call_at(node.on_sample, (node, log, np.float64(volts)))
+    if node.policy == THRESHOLD:
+        return HIGH if sampler_step(node.sampler, volts, fresh) else LOW
+    return node.mode
+
+
+@entry
+def _own_sample(node: Registers, log: Registers, volts: float) -> None:
+    filter_sample(node.filters, volts)
+    found = next_beat(node.decision, node.filters, node.beat, node.end)
+    _follow(node, log, found, node.decision.plausible)
+
+
+@entry
+def _outside_sample(node: Registers, log: Registers, volts: float) -> None:
+    filter_sample(node.filters, volts)
+    found = node.beat.time > node.control.last
+    _follow(node, log, found, node.control.last + node.outside_latency)
+
+
+@kernel
 def _follow(node: Registers, log: Registers, found: bool, heard: float) -> None:
     """All that comes after the detector, for one sample."""
     control, delineator, now = node.control, node.delineator, node.filters.now
     found = found and node.beat.time <= node.end and control.beats < len(log)
     if delineator.waiting and (found or now > delineator.time + AFTER_R):
         limit = node.beat.time if found else heard if heard > delineator.time + 50 else np.inf
-        delineate(delineator, node.filters, min(limit - QRS_HALF, now, node.end))
-        for wave in range(4):
-            log[delineator.index].beat.offsets[wave] = delineator.offsets[wave]
-            if not delineator.odd:
-                note_wave(control.waves[wave], delineator.offsets[wave])
+        call_at(node.on_cycle, (node, log, min(limit - QRS_HALF, now, node.end)))
     if found:
         queue_beat(delineator, node.beat, control.beats)
         take_beat(control, log, node.beat, now)
@@ -99,8 +119,11 @@ def _follow(node: Registers, log: Registers, found: bool, heard: float) -> None:
         node.mode = HIGH if high else LOW
 
 
-@merged
-def _mode(node: Registers, volts: float, fresh: bool) -> int:
-    if node.policy == THRESHOLD:
-        return HIGH if sampler_step(node.sampler, volts, fresh) else LOW
-    return node.mode
+@entry
+def _delineate_cycle(node: Registers, log: Registers, limit: float) -> None:
+    delineator = node.delineator
+    delineate(delineator, node.filters, limit)
+    for wave in range(4):
+        log[delineator.index].beat.offsets[wave] = delineator.offsets[wave]
+        if not delineator.odd:
+            note_wave(node.control.waves[wave], delineator.offsets[wave])

@@ -3,7 +3,7 @@
 import math
 
 from ..detection.filters import RATE
-from ..kernels import Registers, kernel, merged, registers
+from ..kernels import Registers, kernel, registers
 from ..parameters import Controller, captured_waves
 from .anomalies import ANOMALIES, NOISE, NONE, PAUSE, note_error, set_cause, surprise_share
 from .lms import LMS, lms_update, start_lms
@@ -61,7 +61,7 @@ def start_control(
     start_waves(control["waves"], wanted, predictor)
 
 
-@merged
+@kernel
 def take_beat(control: Registers, log: Registers, beat: Registers, now: int) -> None:
     """Log a beat, learn from it and plan for the next."""
     lms, row = control.lms, log[control.beats].beat
@@ -110,7 +110,7 @@ def _tolerance(control: Registers) -> float:
     return min(4 * control.windows.error, 2 * control.anomaly_error * control.lms.prediction)
 
 
-@merged
+@kernel
 def _learn_interval(control: Registers, interval: float, error: float, stray: int) -> int:
     """Update the predictors and the windows, and give the cause of any persistent error."""
     lms, windows = control.lms, control.windows
@@ -129,7 +129,7 @@ def _learn_interval(control: Registers, interval: float, error: float, stray: in
     return cause
 
 
-@merged
+@kernel
 def wants_high(control: Registers, filters: Registers, log: Registers, heard: float) -> bool:
     """The mode for the next sample. `heard` is the latest time at which there may be a beat."""
     if control.beats < LEARNING_BEATS or control.lms.seen == 0:

@@ -8,7 +8,7 @@ slopes, which baseline wander hardly moves.
 import math
 
 from ..detection.filters import MASK, RATE
-from ..kernels import Registers, kernel, merged, registers
+from ..kernels import Registers, kernel, registers
 from ..parameters import Dtw
 from .marks import (
     ABSENT,
@@ -77,7 +77,7 @@ def queue_beat(delineator: Registers, beat: Registers, index: int) -> None:
     delineator.time, delineator.odd = beat.time, beat.odd
 
 
-@merged
+@kernel
 def delineate(delineator: Registers, filters: Registers, limit: float) -> None:
     """Find the waves of the beat that waits, in the samples up to the time `limit`."""
     delineator.waiting = False
@@ -136,7 +136,7 @@ def _adapt(delineator: Registers, first: int, last: int) -> None:
         delineator.template[i] = delineator.template[i - 1] + steps[i]
 
 
-@merged
+@kernel
 def _align(delineator: Registers, first: int, last: int) -> None:
     """Warp the template on to the beat, the more stiffly the noisier the beats are."""
     ours, theirs = delineator.template_slopes, delineator.cycle_slopes

@@ -8,7 +8,7 @@ search-back and the T-wave rule of Pan and Tompkins, and also drops noise betwee
 
 import math
 
-from ..kernels import Registers, kernel, merged, registers
+from ..kernels import Registers, kernel, registers
 from ..parameters import Detector
 from .candidates import (
     ALIKE,
@@ -112,7 +112,7 @@ def set_least_swing(decision: Registers, least_amplitude: float, step_v: float) 
     profile["floor"] = 0.05 * profile["least_swing"]
 
 
-@merged
+@kernel
 def next_beat(decision: Registers, filters: Registers, beat: Registers, end: float) -> bool:
     """Whether this sample confirms a beat; if so, fill in `beat`.
 
@@ -142,7 +142,7 @@ def next_beat(decision: Registers, filters: Registers, beat: Registers, end: flo
     return False
 
 
-@merged
+@kernel
 def _admit(decision: Registers, filters: Registers, at: int) -> bool:
     """Queue the candidate at a peak of the envelope, and say whether it is clearly a beat."""
     profile, candidate = decision.profile, decision.queue[decision.tail % QUEUE]
@@ -201,7 +201,7 @@ def _step(decision: Registers, gap: float, earlier: Registers, later: Registers)
     return interval_odds(decision.rhythm, gap)
 
 
-@merged
+@kernel
 def _decide(decision: Registers, filters: Registers, clear: bool) -> None:
     """Settle all that wait if the newest is `clear`, and otherwise the oldest."""
     if filters.now - decision.last > SILENCE + WAIT:

@@ -1,16 +1,24 @@
 import errno
+import gc
 import os
 import runpy
 
 import numba
+import numpy as np
 import pytest
+
+from nanoafe.common.compiled import address, call_at, compiled
 
 SOURCE = """
 from nanoafe.common.compiled import compiled, compiled_callback
 
+@compiled(cache=False)
+def add(x, y):
+    return x + y
+
 @compiled()
 def double(x):
-    return 2 * x
+    return add(add(x, 0), x)
 
 @compiled_callback("float64(float64)")
 def triple(x):
@@ -48,3 +56,23 @@ def test_a_full_disk_only_costs_time(hits, monkeypatch):
 
     monkeypatch.setattr(os, "replace", full)
     assert (hits(), hits()) == (0, 0)
+
+
+def test_a_function_is_called_at_its_address():
+    @compiled(cache=False)
+    def put(values, value):
+        values[-1] = value
+
+    @compiled(cache=False)
+    def call(place, values):
+        call_at(place, (values, 2.5))
+
+    values = np.zeros(3)
+    call(address(put, values, 0.0), values)
+    assert values.tolist() == [0, 0, 2.5]
+
+
+def test_garbage_is_collected_again_after_a_failed_compilation():
+    with pytest.raises(numba.TypingError):
+        compiled(cache=False)(lambda x: x.nothing)(1)
+    assert gc.isenabled()

@@ -17,7 +17,7 @@ from ....analog.lna.fast import lna_step
 from ....common.cache import source_hash
 from ....digital.approximate.detector import node_tick
 from ....digital.backend import HIGH, backend_step, outside_step
-from ....digital.kernels import Registers, entry, merged, registers
+from ....digital.kernels import Registers, entry, kernel, registers
 
 NO_SAMPLE = -1
 SIGNAL, NOISE, SHAPE = range(3)  # the columns of `errors`
@@ -168,7 +168,7 @@ def play_ticks(
             block, filled = block + 1, 0
 
 
-@merged
+@kernel
 def _settle_gain(clock: Registers, setting: Registers) -> None:
     """Take the gain that refers codes to the input through one step of the LNA's two poles.
 
