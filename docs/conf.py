@@ -19,9 +19,11 @@ napoleon_use_ivar = True
 napoleon_use_rtype = False
 html_theme = "furo"
 html_title = f"nanoafe {release}"
+html_theme_options = {"light_css_variables": {"code-font-size": "74%"}}  # 100 columns fit
 html_show_copyright = False
 html_copy_source = False
 
+RESULT_METHODS = {"plot", "save", "to_dict", "to_pandas"}  # shown once, under CosimResult
 README = Path(__file__).parents[1] / "README.md"
 
 
@@ -41,16 +43,18 @@ def first_page() -> str:
 def reference() -> str:
     """An entry for each public name, with the methods that nanoafe gives it."""
     groups: dict[str, list[str]] = {"Functions": [], "Classes": [], "Results": [], "Errors": []}
-    for name in sorted(nanoafe.__all__, key=str.lower):
+    for name in sorted(nanoafe.__all__, key=lambda name: (name != "CosimResult", name.lower())):
         value = getattr(nanoafe, name)
         if not inspect.isclass(value):
             groups["Functions"].append(f".. autofunction:: nanoafe.{name}")
         elif issubclass(value, Exception):
             groups["Errors"].append(f".. autoexception:: nanoafe.{name}")
         else:
-            methods = [method for method in dir(value) if _is_ours(value, method)]
-            members = "".join(f"\n\n   .. automethod:: {method}" for method in methods)
-            kind = "Results" if hasattr(value, "to_pandas") else "Classes"
+            methods = {method for method in dir(value) if _is_ours(value, method)}
+            kind = "Results" if methods >= RESULT_METHODS else "Classes"
+            if kind == "Results" and name != "CosimResult":
+                methods -= RESULT_METHODS
+            members = "".join(f"\n\n   .. automethod:: {method}" for method in sorted(methods))
             groups[kind].append(f".. autoclass:: nanoafe.{name}(){members}")
     return "".join(
         f"\n## {heading}\n\n```{{eval-rst}}\n" + "\n\n".join(entries) + "\n```\n"

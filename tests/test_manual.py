@@ -1,18 +1,31 @@
 """The manual says what the code does, and its tutorials run."""
 
-import os
 import re
 import runpy
-import subprocess
-import sys
+import shlex
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 import nanoafe
+from nanoafe.analysis.studies.tradeoff import confirm
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+(START_ROW,) = re.findall(r"^\| Start \|.*", PAGES[0].read_text(encoding="utf-8"), re.MULTILINE)
+START = re.findall(r"docs/[\w-]+\.md", START_ROW)
+SMALLER = {
+    "--spice 2": "--spice 0.05",
+    "--duration 0.4": "--duration 0.05",
+    "noise_vrms=4u": "noise_vrms=4u --over lna.current=675n lna.gain_db=43 adc.bits=9",
+    "100n,309n,675n": "100n,675n",
+    "adc.bits=9,10": "adc.bits=9",
+    "adc.bits=5,7,9": "adc.bits=5,9",
+    "compare --out": "compare --duration 10 --out",
+    "--monte-carlo 5": "--monte-carlo 1",
+    "monte_carlo = 20": "monte_carlo = 1",
+}
 
 
 def text_of(page):
@@ -45,32 +58,44 @@ def test_every_public_name_exists_and_is_in_the_manual(name):
     assert f"`{name}`" in text_of(ROOT / "docs" / "library.md")
 
 
-@pytest.mark.parametrize(
-    ("page", "heading"),
-    [
-        ("cosim", "Tutorial"),
-        ("cosim", "Your own controller"),
-        ("designs", "The design"),
-        ("library", "Tutorial"),
-        ("sizing", "Tutorial"),
-        ("sweeps", "Tutorial"),
-        ("tradeoffs", "Tutorial"),
-    ],
-)
-def test_a_tutorial_runs_as_written(page, heading, tmp_path):
-    section = text_of(ROOT / "docs" / f"{page}.md").split(f"\n## {heading}\n")[1].split("\n## ")[0]
-    blocks = re.findall(r"```(sh|python)\n(.*?)```", section, re.DOTALL)
+def blocks_of(page):
+    """Each block's language and code, made smaller, with the demo's command for `./dev demo`."""
+    text = text_of(ROOT / page)
+    (demo,) = re.findall(r"\.venv/bin/(nanoafe cosim .*) \"\$@\"", text_of(ROOT / "dev"))
+    for written, smaller in {"./dev demo": demo, **SMALLER}.items():
+        text = text.replace(written, smaller)
+    return re.findall(r"^```(\w*)\n(.*?)^```", text.replace("\\\n", ""), re.DOTALL | re.MULTILINE)
+
+
+def run_line(command, line):
+    program, *arguments = shlex.split(line, comments=True)
+    if [program, *arguments] != ["./dev", "test"]:  # which is running this
+        assert program == "nanoafe"
+        # The manual's sweeps with specs all show points that fail.
+        misses_a_spec = arguments[0] == "sweep" and re.search(r"--min|\.toml", line)
+        command(*arguments, code=1 if misses_a_spec else 0)
+
+
+@pytest.mark.parametrize("page", ["README.md", *START, "docs/designs.md"])
+def test_every_block_of_a_start_page_runs(page, command, ecg_mv, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(confirm._NOISE_S, "macro", 0.2)
+    Path("examples").symlink_to(ROOT / "examples")
+    rows = [f"{k / 250},{mv}" for k, mv in enumerate(ecg_mv(fs=250, seconds=12))]
+    Path("my_ecg.csv").write_text("\n".join(["time (s),ECG (mV)", *rows]))
+    blocks, names = blocks_of(page), {}
     assert blocks
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    env = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for language, code in blocks:
-        runner = ["bash", "-ec"] if language == "sh" else [sys.executable, "-c"]
-        done = subprocess.run(
-            [*runner, code], cwd=tmp_path, env=env, capture_output=True, text=True
-        )
-        may_miss_a_spec = language == "sh" and re.search("--min|--max|yield", code)
-        assert done.returncode in ((0, 1) if may_miss_a_spec else (0,)), done.stderr
-        assert "Traceback" not in done.stderr
+        if language == "python":
+            exec(code, names)
+        elif language == "toml":
+            Path("block.toml").write_text(code, encoding="utf-8")
+            takes_it = "sweep" if "target" in code else "mcu --design"
+            run_line(command, f"nanoafe {takes_it} block.toml")
+        else:
+            for line in code.splitlines():
+                run_line(command, line)
+    plt.close("all")
 
 
 def test_the_notebook_shows_tables_and_plots(monkeypatch):

@@ -1,6 +1,8 @@
 """Redraws the manual's plots of results: all of them, or those that are named."""
 
+import contextlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -124,11 +126,53 @@ def waves() -> Figure:
     return afe.cosim(public("mitdb/103"), design, duration=60).plot("ECG")
 
 
+def library() -> Figure:
+    """The tutorial draws its own picture."""
+    code = re.findall(r"```python\n(.*?)```", (HERE.parent / "library.md").read_text("utf-8"), re.S)
+    names = {}
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        exec(code[0], names)
+    return names["figure"]
+
+
+def corners() -> Figure:
+    over = {"process.temperature": "0:85:5", "process.corner": "ss,tt,ff"}
+    return afe.sweep("gmc", level="transistor", over=over).plot("cutoff_hz")
+
+
+def gmc_map() -> Figure:
+    return afe.sweep(EXAMPLES / "sweeps/gmc_map.toml").plot("cutoff_hz")
+
+
+def own_adc() -> Figure:
+    design = afe.Design().set({"adc.netlist": str(EXAMPLES / "own_adc.cir")})
+    return afe.measure("adc", design).plot("Spectrum")
+
+
+def lna_budget() -> Figure:
+    return afe.measure("lna", level="transistor").plot("Noise budget")
+
+
+def switching() -> Figure:
+    return afe.tradeoff(
+        adaptive=True,
+        fixed={"decimator.rate": "1k"},
+        maximum={"noise_vrms": "2.6u"},
+        minimum={"input_range_v": "5m"},
+        over={"lna.gain_db": [42.9], "adc.bits": [9, 10]},
+    ).plot("Fair saving")
+
+
+def compare() -> Figure:
+    return afe.compare(public("mitdb/103")).plot("Power by block")
+
+
 PLOTS: list[Callable[[], Figure]] = [
     *(sizing, sweep, own_circuit, control_block),
     *(approx, verilog, a2f, mcu, sampling, platforms),
     *(report, policies, pareto, adc_linearity, gmc_response),
     *(chopper_noise, own_response, lna_noise, signal_as_read, detected_beats, waves),
+    *(library, corners, gmc_map, own_adc, lna_budget, switching, compare),
 ]
 
 if __name__ == "__main__":
