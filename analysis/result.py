@@ -223,6 +223,11 @@ def recording_keys(recording: "Recording", duration_s: float) -> dict[str, Any]:
     }
 
 
+def span_keys(recording: "Recording", start_s: float, duration_s: float) -> dict[str, Any]:
+    """The same with its name and the span's start, for the commands that run the loop."""
+    return {"name": recording.name, "start_s": start_s, **recording_keys(recording, duration_s)}
+
+
 def _jsonable(value: Any) -> Any:
     """Plain lists, dicts and numbers, with null for what is not finite."""
     if hasattr(value, "tolist"):

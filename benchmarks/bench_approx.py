@@ -10,10 +10,10 @@ from harness import NANOAFE, Row, data_folder, print_table, run_command
 from nanoafe import Design, Recording, approx, read_recording
 from nanoafe.analysis.scoring import BeatScore, score_beats
 from nanoafe.analysis.studies.approx.signals import digitise
-from nanoafe.analysis.studies.cosim.run import open_excerpt
 from nanoafe.digital.approximate.cells import ALL_EXACT, PUBLISHED, Arithmetic, Choice
 from nanoafe.digital.approximate.detector import find_beats
 from nanoafe.digital.approximate.stages import RATE, run_stages
+from nanoafe.recordings.excerpt import open_excerpt
 
 DESIGN = Design()
 SPAN_S = 60

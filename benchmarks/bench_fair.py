@@ -25,7 +25,8 @@ _TIME_THE_SEARCH = """
 import sys, time
 from nanoafe import Design
 from nanoafe.analysis.studies.cosim.fair import with_fair_saving
-from nanoafe.analysis.studies.cosim.run import open_excerpt, simulate
+from nanoafe.recordings.excerpt import open_excerpt
+from nanoafe.analysis.studies.cosim.run import simulate
 result = simulate(open_excerpt(None), Design.load(sys.argv[1]), 0)
 began = time.perf_counter()
 with_fair_saving(result)

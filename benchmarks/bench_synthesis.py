@@ -10,7 +10,6 @@ from synthesis.logic import ENERGY_SCALE, LEAKAGE_SCALE, logic_keys
 
 from nanoafe import Design, read_recording
 from nanoafe.analysis.studies.approx.signals import digitise
-from nanoafe.analysis.studies.cosim.run import open_excerpt
 from nanoafe.common.units import format_quantity as quantity
 from nanoafe.digital.approximate.cells import ALL_EXACT, EXACT, PUBLISHED, Arithmetic, Choice
 from nanoafe.digital.approximate.energy import Circuit, Cost
@@ -19,6 +18,7 @@ from nanoafe.digital.approximate.stages import FORMS, RATE, run_stages
 from nanoafe.digital.approximate.switching import Switching, spending
 from nanoafe.digital.approximate.verilog import bench_files, detector_verilog
 from nanoafe.digital.synthesised import SYNTHESISED_LOGIC
+from nanoafe.recordings.excerpt import open_excerpt
 
 RECORD, SPAN_S = "100", 60
 

@@ -2,7 +2,6 @@
 
 from ..common.errors import InputError
 from ..common.units import parse_quantity
-from .recording import Recording
 
 _LONGER_UNITS = {"min": 60.0, "h": 3600.0, "d": 86400.0}
 # Half a millisecond of slack lets a length copied from a summary count as the end.
@@ -53,14 +52,3 @@ def resolve_span(
         f"of the {duration_s:g} s asked for."
     )
     return start_s, length_s, (warning,)
-
-
-def scoring_warnings(recording: Recording, start_s: float, end_s: float) -> tuple[str, ...]:
-    """A warning for a span of an annotated recording that holds none of its reference beats."""
-    marks = recording.annotations
-    if marks is None or ((marks.time_s >= start_s) & (marks.time_s < end_s)).any():
-        return ()
-    return (
-        f"No reference beat lies between {start_s:g} s and {end_s:g} s, so every beat found there "
-        "is scored as a false one. Choose another span, or other --annotations.",
-    )

@@ -10,10 +10,10 @@ from ....digital.approximate.cells import ALL_EXACT, Choice
 from ....digital.approximate.node import overflow_warnings
 from ....digital.approximate.parameters import STAGES
 from ....digital.approximate.search import CURVE_LSBS, GRID_LSBS, STEP, front, grid
+from ....recordings.excerpt import open_excerpt
 from ....recordings.read import Source
 from ...design import Design, checked_design
 from ...result import recording_keys
-from ..cosim.run import open_excerpt
 from . import tables
 from .exploration import Exploration
 from .options import Names, Request, constraints, request

@@ -14,9 +14,9 @@ from ....digital.approximate.library import load_library
 from ....digital.approximate.parameters import Approx
 from ....digital.approximate.stages import RATE, run_stages
 from ....digital.approximate.switching import Switching
+from ....recordings.excerpt import Excerpt
 from ....recordings.read import Source, interpret
 from ....recordings.recording import Recording
-from ..cosim.run import Excerpt
 
 _WARM_UP_S, _RUN_OUT_S = 30.0, 3.0
 _FLUSH = 80  # samples for which the last is held, so that a beat at the very end is confirmed

@@ -10,13 +10,14 @@ from ....digital.mcu.platform import load_platform
 from ....digital.mcu.strategies import Load, chosen_plan
 from ....digital.parameters import captured_waves
 from ....digital.radio import radio_power
+from ....recordings.excerpt import Excerpt
 from ...result import details
 from ..a2f.node_power import node_power
 from ..approx.signals import switching_power
 from ..cosim.accounts import ShapeError, Snr
 from ..cosim.fair import with_fair_saving
 from ..cosim.result import coverage
-from ..cosim.run import Excerpt, simulate
+from ..cosim.run import simulate
 from .architectures import Architecture, Payload
 
 # A beat goes out as a 15-bit interval and its anomaly flag, and the FIFO's words are as wide.

@@ -10,11 +10,12 @@ from ....analog.spice import ngspice_version
 from ....common.errors import suggests_keywords
 from ....common.keys import KeysRead
 from ....common.progress import progress
+from ....recordings.excerpt import open_excerpt
 from ....recordings.read import Source
 from ...design import Design, checked_design
+from ...result import span_keys
 from ..cosim import keys as loop_keys
-from ..cosim.result import describe
-from ..cosim.run import open_excerpt, with_own_beats
+from ..cosim.run import with_own_beats
 from .architectures import Architecture, architectures, improvements
 from .nodes import SNR_MARGIN_DB, Node, evaluate
 from .platforms import on_platforms
@@ -106,7 +107,7 @@ def compare(
         seed=seed,
         warnings=tuple(warnings),
         ngspice=ngspice_version(),
-        recording=describe(excerpt.recording, excerpt.start_s, excerpt.end_s - excerpt.start_s),
+        recording=span_keys(excerpt.recording, excerpt.start_s, excerpt.end_s - excerpt.start_s),
         reference="annotations" if is_annotated else "always_on",
         best=best.name,
         best_with_waveform=with_waveform.name,

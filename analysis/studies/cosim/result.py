@@ -11,7 +11,7 @@ import numpy as np
 from ....analog.lna.budget import NoiseBudget
 from ....digital.findings import Episode, Span
 from ....recordings.recording import Recording
-from ...result import Result, recording_keys
+from ...result import Result, span_keys
 from ...scoring import AnomalyScore, BeatScore
 from .accounts import Accounts, ModeRuns, NodePower, ShapeError, Snr
 from .keys import FAIR
@@ -144,7 +144,7 @@ class CosimResult(Result[CosimDetails]):
     def recording(self) -> dict[str, Any]:
         """What was played, and the span that the figures cover."""
         trace = self._details.trace
-        return describe(self._details.recording, trace.span_s[0], trace.duration_s)
+        return span_keys(self._details.recording, trace.span_s[0], trace.duration_s)
 
     @property
     def noise_vrms(self) -> dict[str, float]:
@@ -204,11 +204,6 @@ class CosimResult(Result[CosimDetails]):
 def coverage(result: CosimResult) -> float | None:
     """The coverage of the annotated beats or, without annotations, of those detected."""
     return result.score.coverage if result.score else result.detected_coverage
-
-
-def describe(recording: Recording, start_s: float, duration_s: float) -> dict[str, Any]:
-    """The JSON key `recording` of the commands that run the loop."""
-    return {"name": recording.name, "start_s": start_s, **recording_keys(recording, duration_s)}
 
 
 def _pick(score: object, *names: str) -> dict[str, Any] | None:

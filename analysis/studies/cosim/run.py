@@ -1,7 +1,7 @@
 """`cosim`: from a recording and a design to a result."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, get_args
 
 import numpy as np
@@ -10,15 +10,15 @@ from ....analog.adc.own import noise_warnings
 from ....analog.block import MAX_SPICE_S
 from ....analog.lna.parameters import topology_of
 from ....common.errors import InputError, suggests_keywords, unknown
-from ....common.parameters import Level, check_seed
+from ....common.parameters import Level
 from ....common.progress import progress
 from ....common.units import format_quantity
 from ....digital.backend import HIGH
 from ....digital.parameters import WAVES
-from ....recordings.read import Source, read_recording
-from ....recordings.recording import Annotations, Recording
-from ....recordings.span import parse_time, resolve_span, scoring_warnings
-from ....recordings.synthetic import DEFAULT_DURATION_S, synthetic_ecg
+from ....recordings.excerpt import Excerpt, open_excerpt
+from ....recordings.read import Source
+from ....recordings.recording import Annotations
+from ....recordings.span import parse_time
 from ...design import Design, checked_design
 from ...result import details
 from ...scoring import relative_error
@@ -32,18 +32,7 @@ from .result import CosimResult, coverage
 from .user_controller import OwnController
 
 MAX_TICKS = 10**9  # 11 days at 1 kS/s
-MAX_SYNTHETIC_S = 2 * 86400.0
 _LEAST_TICKS = 10
-
-
-@dataclass(frozen=True, eq=False)
-class Excerpt:
-    """A recording, and the part of it that results cover."""
-
-    recording: Recording
-    start_s: float
-    end_s: float
-    warnings: tuple[str, ...]
 
 
 @suggests_keywords
@@ -134,38 +123,6 @@ def with_wave_error(
     if not details(result).trace.findings.beats.waves_s:
         return result
     return replace(result, wave_error=_wave_errors(result, excerpt, _at_fast_level(design, level)))
-
-
-def open_excerpt(
-    source: Source | None,
-    start: float | str = 0.0,
-    duration: float | str | None = None,
-    channel: str | int | None = None,
-    fs: float | str | None = None,
-    unit: str | float | None = None,
-    seed: int = 0,
-    annotations: str | None = None,
-) -> Excerpt:
-    """Read a recording, or make a synthetic one that is long enough for the span."""
-    check_seed(seed)
-    if source is not None:
-        recording = read_recording(
-            source, channel=channel, fs=fs, unit=unit, annotations=annotations
-        )
-    elif any(option is not None for option in (channel, fs, unit, annotations)):
-        raise InputError(
-            "--channel, --fs, --unit and --annotations describe a recording. "
-            "Give one, or drop them."
-        )
-    else:
-        span_s = DEFAULT_DURATION_S if duration is None else parse_time(duration, "--duration")
-        length_s = max(parse_time(start, "--start") + span_s, DEFAULT_DURATION_S)
-        if length_s > MAX_SYNTHETIC_S:
-            raise InputError("A synthetic ECG lasts 48 hours at most. Ask for a shorter span.")
-        recording = synthetic_ecg(length_s, seed)
-    start_s, end_s, warnings = resolve_span(recording.duration_s, start, duration)
-    warnings += scoring_warnings(recording, start_s, end_s)
-    return Excerpt(recording, start_s, end_s, (*recording.warnings, *warnings))
 
 
 def simulate(

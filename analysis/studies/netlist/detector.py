@@ -8,9 +8,9 @@ from ....digital.approximate.node import overflow_warnings
 from ....digital.approximate.parameters import Approx
 from ....digital.approximate.stages import run_stage
 from ....digital.approximate.verilog import bench_files, detector_verilog
+from ....recordings.excerpt import Excerpt
 from ...output import write_folder
 from ..approx.signals import digitise
-from ..cosim.run import Excerpt
 
 
 def verilog(approx: Approx) -> str:

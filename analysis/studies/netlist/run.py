@@ -8,6 +8,7 @@ from ....analog.blocks import BLOCKS
 from ....common.errors import InputError, suggests_keywords, unknown
 from ....common.keys import KeysRead
 from ....digital.approximate.parameters import UNUSED_CELLS
+from ....recordings.excerpt import open_excerpt
 from ....recordings.read import Source
 from ...design import Design, checked_design
 from ..measure import run as measure
@@ -82,7 +83,6 @@ def netlist(
         neighbours = measure.neighbours_of(design, chosen)
         return chosen._netlist(*conditions(level, design.process, seed), **neighbours)  # noqa: SLF001
 
-    from ..cosim.run import open_excerpt
     from .detector import export, verilog
 
     if out is not None:

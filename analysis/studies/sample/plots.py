@@ -12,9 +12,9 @@ from .result import SampleResult
 _LABELLED = (2, 4, 8, 16)
 
 
-def excerpt(figure: Figure, result: SampleResult) -> None:
+def stretch(figure: Figure, result: SampleResult) -> None:
     """The signal, with the samples taken and the relevant ones lost."""
-    axes, shown = figure.subplots(), details(result).excerpt
+    axes, shown = figure.subplots(), details(result).stretch
     time_s, signal_v = shown.time_s - shown.time_s[0], shown.signal_v
     lost = (signal_v > result.threshold_v) & ~shown.taken
     axes.plot(time_s, signal_v, color=GREY, linewidth=0.8, label="Signal")

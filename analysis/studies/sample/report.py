@@ -48,7 +48,7 @@ def sections(result: SampleResult) -> list[Section]:
             "Samples taken",
             f"A short stretch with the quiet rate at 1/{divide}. A relevant sample "
             "is lost when the signal crosses the threshold while the ADC is waiting.",
-            partial(plots.excerpt, result=result),
+            partial(plots.stretch, result=result),
         )
     ]
     if result.rates[0]["signal_loss"] is not None:

@@ -19,7 +19,7 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Excerpt:
+class Stretch:
     """A short stretch of the signal, and which of its samples were taken."""
 
     time_s: np.ndarray
@@ -34,7 +34,7 @@ class SampleDetails:
     name: str  # of the recording
     hardware: str  # in words
     curves: Mapping[str, Mapping[int, Point]]  # by method and divider
-    excerpt: Excerpt
+    stretch: Stretch
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)

@@ -19,11 +19,11 @@ from ....recordings.span import resolve_span
 from ...design import Design, checked_design
 from ...result import recording_keys
 from .hardware import load_hardware
-from .result import Excerpt, Point, SampleDetails, SampleResult
+from .result import Point, SampleDetails, SampleResult, Stretch
 
 MAX_RATES = 32
 _CURVE_DIVIDES = (1, 2, 3, 4, 5, 6, 7, 8, 12, 16)
-_EXCERPT_SAMPLES = 500
+_STRETCH_SAMPLES = 500
 _FEW_RELEVANT = 20
 
 
@@ -119,7 +119,7 @@ def sample(
         fixed_loss = _loss_at(curves["fixed"].values(), point.samples_saved)
         row = {"divide": divider, **asdict(point), "fixed_loss_at_same_saving": fixed_loss}
         rates.append(row | costs.power(read.fs_hz * (1 - point.samples_saved)))
-    warnings, excerpt = _warnings(trial.relevant), _excerpt(trial, samplers[method], max(divides))
+    warnings, stretch = _warnings(trial.relevant), _stretch(trial, samplers[method], max(divides))
     return SampleResult(
         design=design,
         seed=seed,
@@ -131,7 +131,7 @@ def sample(
         threshold_v=trial.relevant.threshold_v,
         uniform=costs.power(read.fs_hz),
         rates=tuple(rates),
-        _details=SampleDetails(read.name, costs.description, curves, excerpt),
+        _details=SampleDetails(read.name, costs.description, curves, stretch),
     )
 
 
@@ -209,12 +209,12 @@ def _loss_at(curve: Iterable[Point], saved: float) -> float | None:
     return float(np.interp(saved, *np.transpose(points)))
 
 
-def _excerpt(trial: _Trial, sampler: Sampler, divide: int) -> Excerpt:
+def _stretch(trial: _Trial, sampler: Sampler, divide: int) -> Stretch:
     """The samples round the middle one of those that are relevant."""
     relevant = np.flatnonzero(trial.relevant.above)
     centre = relevant[len(relevant) // 2] if len(relevant) else np.argmax(trial.present)
-    begin = max(int(centre) - _EXCERPT_SAMPLES // 2, 0)
-    shown = slice(begin, begin + _EXCERPT_SAMPLES)
+    begin = max(int(centre) - _STRETCH_SAMPLES // 2, 0)
+    shown = slice(begin, begin + _STRETCH_SAMPLES)
     signal_v = trial.span_v[shown].copy()
     time_s = (trial.first + begin + np.arange(len(signal_v))) / trial.recording.fs_hz
-    return Excerpt(time_s, signal_v, trial.taken(sampler, divide)[shown].copy())
+    return Stretch(time_s, signal_v, trial.taken(sampler, divide)[shown].copy())

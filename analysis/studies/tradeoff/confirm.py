@@ -18,8 +18,9 @@ from ....analog.lna.steps import chopped_poles, settling_span
 from ....analog.lna.waves import mean_current, means
 from ....analog.spice import run
 from ....common.progress import progress
+from ....recordings.excerpt import Excerpt
 from ...result import details
-from ..cosim.run import Excerpt, simulate
+from ..cosim.run import simulate
 from ..cosim.setting import Knobs
 from .figures import Corner
 from .measures import NOISE, RANGE

@@ -18,10 +18,11 @@ from ....analog.spice import side_by_side
 from ....common.errors import NanoafeError
 from ....common.progress import progress
 from ....digital.decimator import decimation_ratio, word_bits
+from ....recordings.excerpt import Excerpt
 from ...design import Design
 from ..cosim.held import HeldFrontEnd
 from ..cosim.result import CosimResult
-from ..cosim.run import Excerpt, simulate
+from ..cosim.run import simulate
 from ..cosim.setting import BITS, CURRENT, GAIN, RATE, Knobs
 from .measures import BANDWIDTH, MORE_IS_BETTER, NOISE, OF_LOOP, POWER, RANGE
 from .space import Space, Switching, with_knobs

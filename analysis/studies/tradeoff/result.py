@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from ....recordings.excerpt import Excerpt
 from ...design import Design, design_toml
-from ...result import Result
-from ..cosim.result import describe
-from ..cosim.run import Excerpt
+from ...result import Result, span_keys
 from ..sweep.specs import Nearest, SpecResult
 from .confirm import Check
 from .figures import Point
@@ -112,7 +111,7 @@ class TradeoffResult(Result[TradeoffDetails]):
 
     def _figures(self) -> Mapping[str, Any]:
         span = self._details.excerpt
-        played = span and describe(span.recording, span.start_s, span.end_s - span.start_s)
+        played = span and span_keys(span.recording, span.start_s, span.end_s - span.start_s)
         figures = {k: v for k, v in super()._figures().items() if k != "chosen_design"}
         return figures | {"recording": played}
 

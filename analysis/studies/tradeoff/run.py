@@ -7,10 +7,10 @@ from ....analog.spice import ngspice_version
 from ....common.errors import InputError, SimulatorError, suggests_keywords, unknown
 from ....common.parameters import Level, check_seed, flatten
 from ....common.progress import progress
+from ....recordings.excerpt import Excerpt, open_excerpt
 from ....recordings.read import Source
 from ...design import Design, checked_design
 from ...measures import Measure
-from ..cosim.run import Excerpt, open_excerpt
 from ..sweep.specs import Nearest, Spec, SpecResult, read_specs
 from .adaptive import LoopSearch, Trials, choose_reference, with_usual_specs
 from .confirm import confirm

@@ -55,8 +55,9 @@ class DesignPoint:
         design = Design(**self.design).set(self.changes | files)
         if self.target != "cosim":
             return datasheet(self.target, design, **self.options)
+        from .....recordings.excerpt import open_excerpt
         from ...cosim.fair import with_fair_saving
-        from ...cosim.run import open_excerpt, with_wave_error
+        from ...cosim.run import with_wave_error
 
         options = dict(self.options)
         level, is_full = options.pop("level"), options.pop("full")

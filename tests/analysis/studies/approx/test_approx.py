@@ -13,8 +13,8 @@ from nanoafe.analysis.studies.approx.options import keys_read
 from nanoafe.analysis.studies.approx.quality import Comparison
 from nanoafe.analysis.studies.approx.signals import digitise
 from nanoafe.analysis.studies.cosim.keys import keys_read as loop_keys_read
-from nanoafe.analysis.studies.cosim.run import open_excerpt
 from nanoafe.digital.approximate.cells import ALL_EXACT, PUBLISHED
+from nanoafe.recordings.excerpt import open_excerpt
 from nanoafe.recordings.synthetic import synthetic_ecg
 
 OWN_CELLS = Path(__file__).parents[4] / "examples" / "own_cells.toml"

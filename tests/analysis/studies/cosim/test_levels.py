@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from nanoafe import Design, InputError, cosim
-from nanoafe.analysis.studies.cosim.run import open_excerpt, with_wave_error
+from nanoafe.analysis.studies.cosim.run import with_wave_error
 from nanoafe.analysis.studies.cosim.user_controller import OwnController
+from nanoafe.recordings.excerpt import open_excerpt
 from nanoafe.recordings.synthetic import synthetic_ecg
 
 EXAMPLE = Path(__file__).parents[4] / "examples" / "gain_ranging.py"

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from nanoafe import Design, InputError
-from nanoafe.analysis.studies.cosim.run import open_excerpt, simulate, with_wave_error
+from nanoafe.analysis.studies.cosim.run import simulate, with_wave_error
 from nanoafe.analysis.studies.cosim.user_controller import OwnController
+from nanoafe.recordings.excerpt import open_excerpt
 from nanoafe.recordings.synthetic import synthetic_ecg
 
 ECG = open_excerpt(synthetic_ecg(40))
