@@ -23,7 +23,6 @@ from ..analog.lna.parameters import (
     Electrode,
     topology_of,
 )
-from ..analog.lna.topologies import CHOPPER
 from ..common.errors import InputError, suggests_keywords
 from ..common.parameters import (
     Amperes,
@@ -45,32 +44,12 @@ from ..digital.decimator import Decimator
 from ..digital.features.parameters import A2f
 from ..digital.mcu.block import BurstMcu
 from ..digital.parameters import Controller, Detector, Dtw
-from ..digital.platforms import BLE, STM32L4
 from ..digital.radio import Radio
 from ..digital.sampling.parameters import Sampler
-from ..digital.synthesised import SYNTHESISED_LOGIC
-from .ambulatory import AMBULATORY
 from .output import write_file
+from .presets import PRESETS, is_preset
 
 FORMAT = 1
-
-PRESETS: dict[str, dict[str, Any]] = {
-    "default": {},
-    "always_on": {"controller.policy": "always_high"},
-    "high_gain": {"lna.gain_db": MAX_GAIN_DB},
-    "synthesised": SYNTHESISED_LOGIC,
-    # As examples/low_noise.sh finds it.
-    "low_noise": {
-        **SYNTHESISED_LOGIC,
-        **{"lna.gain_db": 42.9, "adc.bits": 10, "adc.sample_rate": 5e3, "decimator.rate": 1e3},
-        **dict.fromkeys(("lna.current", "modes.high.current"), CHOPPER.currents[6]),
-        **{"front_end.buffer_current": 30e-9, "modes.low.bits": 9, "modes.low.sample_rate": 250},
-        **{"controller.miss_cost": 0.5, "controller.guard": 0.04},
-    },
-    "ambulatory": dict(flatten(AMBULATORY)),
-    "stm32l4": STM32L4,
-    "ble": BLE,
-}
 
 
 class Mode(Parameters):
@@ -264,11 +243,6 @@ class Design(_Blocks):
         True
         """
         return write_file(Path(path), design_toml(self).encode())
-
-
-def is_preset(name: str) -> bool:
-    """Whether this names a preset, or several that are joined by +."""
-    return all(part in PRESETS for part in name.split("+"))
 
 
 def checked_design(design: object) -> Design:

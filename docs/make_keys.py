@@ -6,7 +6,8 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic.fields import FieldInfo
 
 from nanoafe.analog.devices.sizes import size_names
-from nanoafe.analysis.design import PRESETS, Design
+from nanoafe.analysis.design import Design
+from nanoafe.analysis.presets import PRESETS
 from nanoafe.common.parameters import fields_of, range_of, unit_of
 from nanoafe.common.units import format_quantity
 

@@ -1,7 +1,7 @@
 import pytest
 
 from nanoafe import Design, InputError
-from nanoafe.analysis.design import PRESETS
+from nanoafe.analysis.presets import PRESETS
 from nanoafe.common.parameters import fields_of
 
 

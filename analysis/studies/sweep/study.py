@@ -139,7 +139,8 @@ def open_study(target: Any) -> Study:
 
 
 def _study(path: Path, tables: dict[str, Any]) -> Study:
-    from ...design import Design, files_beside, is_preset
+    from ...design import Design, files_beside
+    from ...presets import is_preset
 
     _check_settings(tables)
     target = _target(path, tables.pop("target"))
