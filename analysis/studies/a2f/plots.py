@@ -27,7 +27,7 @@ _BLOCKS = {
 }
 
 
-def draw_search(result: A2fResult, figure: Figure) -> None:
+def draw_search(figure: Figure, result: A2fResult) -> None:
     """Accuracy against the number of features, and against their energy."""
     by_count, by_energy = figure.subplots(1, 2, sharey=True)
     accuracies = [step.validation_accuracy for step in result.steps]
@@ -43,7 +43,7 @@ def draw_search(result: A2fResult, figure: Figure) -> None:
     figure.legend(*by_count.get_legend_handles_labels(), loc="outside upper center", ncols=3)
 
 
-def draw_bits(result: A2fResult, figure: Figure) -> None:
+def draw_bits(figure: Figure, result: A2fResult) -> None:
     """Accuracy against the features' resolution."""
     axes = figure.subplots()
     bits, accuracies = zip(*result.accuracy_by_bits.items(), strict=True)
@@ -53,7 +53,7 @@ def draw_bits(result: A2fResult, figure: Figure) -> None:
     figure.legend(loc="outside upper center", ncols=2)
 
 
-def draw_wavelets(result: A2fResult, figure: Figure) -> None:
+def draw_wavelets(figure: Figure, result: A2fResult) -> None:
     """Each wavelet in a lane of its own, over the mean window of its signal."""
     converter, mean = details(result).converter, details(result).mean_window
     numbered = _numbered(converter)
@@ -77,7 +77,7 @@ def draw_wavelets(result: A2fResult, figure: Figure) -> None:
     _window_axis(grid[-1], converter)
 
 
-def draw_schedule(result: A2fResult, figure: Figure) -> None:
+def draw_schedule(figure: Figure, result: A2fResult) -> None:
     """When each extractor integrates, and for which feature."""
     axes, converter = figure.subplots(), details(result).converter
     last_label: dict[int, tuple[float, bool]] = {}
@@ -97,7 +97,7 @@ def draw_schedule(result: A2fResult, figure: Figure) -> None:
     _window_axis(axes, converter)
 
 
-def draw_confusion(confusion: Confusion, figure: Figure) -> None:
+def draw_confusion(figure: Figure, confusion: Confusion) -> None:
     """Counts, shaded by their share of the true class."""
     axes, counts = figure.subplots(), confusion.counts
     shares = counts / np.maximum(counts.sum(axis=1, keepdims=True), 1)
@@ -113,7 +113,7 @@ def draw_confusion(confusion: Confusion, figure: Figure) -> None:
     axes.grid(False)
 
 
-def draw_energy(chains: Mapping[str, Energy], figure: Figure) -> None:
+def draw_energy(figure: Figure, chains: Mapping[str, Energy]) -> None:
     """Each chain's energy, by block."""
     axes, names = figure.subplots(), list(chains)
     left = np.zeros(len(names))
@@ -129,7 +129,7 @@ def draw_energy(chains: Mapping[str, Energy], figure: Figure) -> None:
     figure.legend(loc="outside upper center", ncols=len(_BLOCKS))
 
 
-def draw_timeline(result: A2fResult, figure: Figure) -> None:
+def draw_timeline(figure: Figure, result: A2fResult) -> None:
     """The class given to each window of a recording."""
     axes, table = figure.subplots(), details(result).predictions
     classes = details(result).converter.classes

@@ -63,19 +63,21 @@ def sections(result: A2fResult) -> list[Section]:
     parts = [_bank(result)] if result.bank else []
     if result.bank and len(np.unique(records)) == 1 and np.isfinite(time_s).all():
         height = 1.0 + 0.4 * len(converter.classes)
-        parts.append(Section("Classes", "", partial(plots.draw_timeline, result), height=height))
+        parts.append(
+            Section("Classes", "", partial(plots.draw_timeline, result=result), height=height)
+        )
     if result.steps:
         text = f"The best set of each size that the {result.search} search found. {_beside(result)}"
-        draw = partial(plots.draw_search, result)
+        draw = partial(plots.draw_search, result=result)
         parts.append(Section("Accuracy against features and energy", text, draw))
     parts += _hardware(result)
     if result.accuracy is not None:
         height = min(1.8 + 0.35 * len(confusion.classes), 8)
-        draw = partial(plots.draw_confusion, confusion)
+        draw = partial(plots.draw_confusion, confusion=confusion)
         parts.append(Section("Confusion matrix", _beside(result), draw, _classes(result), height))
     if result.accuracy_by_bits:
         text = f"The same features, with the network trained further for each. {_beside(result)}"
-        draw = partial(plots.draw_bits, result)
+        draw = partial(plots.draw_bits, result=result)
         parts.append(Section("Accuracy against bits", text, draw, height=2.6))
     if result.conditions:
         parts.append(_conditions(result))
@@ -155,14 +157,14 @@ def _hardware(result: A2fResult) -> list[Section]:
         text += " ADC step is one code at the integrator's output, which a gain stage must resolve."
     lanes = 1.4 + 0.2 * len(converter.wavelets) + 0.4 * len(converter.signals)
     return [
-        Section("Wavelets", text, partial(plots.draw_wavelets, result), table, lanes),
+        Section("Wavelets", text, partial(plots.draw_wavelets, result=result), table, lanes),
         Section(
             "Schedule",
             "Wavelets that do not overlap share an extractor, as in the paper. Counting the time "
             "that our integrator takes to reset and to settle, these would need "
             f"{extractors_with_reset(converter.wavelets, converter.fs_hz)}. The numbers on the "
             "bars are the features'.",
-            partial(plots.draw_schedule, result),
+            partial(plots.draw_schedule, result=result),
             height=0.8 + 0.48 * converter.extractors,
         ),
     ]
@@ -230,7 +232,7 @@ def _energy(result: A2fResult) -> Section:
         "theirs, the A2F figures leave out whatever places the windows, such as a QRS detector."
     )
     table = Table(("Chain", "Acquisition", "Classifier", "Radio", "Total"), rows)
-    return Section("Energy", text, partial(plots.draw_energy, named), table, 2.8)
+    return Section("Energy", text, partial(plots.draw_energy, chains=named), table, 2.8)
 
 
 def _bank(result: A2fResult) -> Section:

@@ -20,7 +20,7 @@ _ZOOM_TO = 0.95  # peak accuracy
 _LINEAR_TO = 20  # a larger saving would flatten the other stages' curves
 
 
-def front(figure: Figure, result: ApproxResult) -> None:
+def draw_front(figure: Figure, result: ApproxResult) -> None:
     """Each design's saving against its peak accuracy, in full and near 100 %, and its PSNR."""
     designs, limits = result.designs, result.constraints
     on_front = sorted((d for d in designs if d["on_front"]), key=lambda d: d["energy_reduction"])
@@ -58,7 +58,7 @@ def front(figure: Figure, result: ApproxResult) -> None:
     figure.legend(loc="outside upper center", ncols=5)
 
 
-def resilience(figure: Figure, result: ApproxResult) -> None:
+def draw_resilience(figure: Figure, result: ApproxResult) -> None:
     """Quality and saving as each stage alone takes more approximate bits."""
     titles = {
         "peak_accuracy": "Peak accuracy",
@@ -82,7 +82,7 @@ def resilience(figure: Figure, result: ApproxResult) -> None:
     figure.legend(loc="outside upper center", ncols=len(STAGES))
 
 
-def waveforms(figure: Figure, result: ApproxResult) -> None:
+def draw_waveforms(figure: Figure, result: ApproxResult) -> None:
     """The input, and both designs at the two points where quality is judged."""
     waves = details(result).overview
     source, band, integrator = figure.subplots(3, 1, sharex=True)
@@ -99,7 +99,7 @@ def waveforms(figure: Figure, result: ApproxResult) -> None:
     figure.legend(loc="outside upper center", ncols=2)
 
 
-def lost_beats(figure: Figure, result: ApproxResult) -> None:
+def draw_lost_beats(figure: Figure, result: ApproxResult) -> None:
     """The integrator round each beat on which the two designs differ."""
     drawn = details(result).drawn
     rows, columns = math.ceil(len(drawn) / LOST_COLUMNS), min(LOST_COLUMNS, len(drawn))

@@ -59,20 +59,20 @@ def sections(result: ApproxResult) -> list[Section]:
             "Energy against quality",
             "Every design tried. The front joins those that meet the signal constraints and that "
             "no other beats on both energy and peak accuracy.",
-            partial(plots.front, result=result),
+            partial(plots.draw_front, result=result),
         ),
         Section(
             "Resilience of each stage",
             "One stage approximate at a time. The energy is that stage's own. PSNR and SSIM are "
             "taken after the high-pass, so the last three stages cannot change them.",
-            partial(plots.resilience, result=result),
+            partial(plots.draw_resilience, result=result),
             height=4.8,
         ),
         Section(
             "Waveforms",
             f"The chosen design beside the accurate one on {details(result).overview.title}, with "
             "the filters' delays taken out. Triangles mark the beats found.",
-            partial(plots.waveforms, result=result),
+            partial(plots.draw_waveforms, result=result),
             height=4.8,
         ),
         _lost_section(result),
@@ -148,7 +148,7 @@ def _lost_section(result: ApproxResult) -> Section:
     return Section(
         heading,
         text,
-        partial(plots.lost_beats, result=result),
+        partial(plots.draw_lost_beats, result=result),
         Table(["Recording", "Used to", "Beat", "Time"], rows),
         height=0.5 + 1.7 * math.ceil(drawn / plots.LOST_COLUMNS),
     )

@@ -96,7 +96,7 @@ def _costs(result: CompareResult) -> Table:
 
 def sections(result: CompareResult) -> list[Section]:
     """Power by block, what each node keeps, and what each change would buy."""
-    from .plots import draw_power
+    from . import plots
 
     power = (
         "All share one front end, MCU, radio and battery. The first three stream to the MCU by "
@@ -120,7 +120,7 @@ def sections(result: CompareResult) -> list[Section]:
         "life that switching adds over the best fixed setting, and the life that a front end of no "
         "power would add. Where that is under a day, work on the MCU or the radio first."
     )
-    draw = partial(draw_power, nodes=result.architectures)
+    draw = partial(plots.draw_power, nodes=result.architectures)
     return [
         Section("Power by block", power, draw, height=4.2),
         Section("What each keeps of the signal", kept, table=_kept(result)),

@@ -10,7 +10,7 @@ _BINS = 1500
 _STRETCH_S, _STRETCH_SAMPLES = 5.0, (2000, 50_000)
 
 
-def overview(figure: Figure, reading: Reading) -> None:
+def draw_overview(figure: Figure, reading: Reading) -> None:
     """The envelope of the whole signal, above a stretch from its middle."""
     values, rate = np.asarray(reading.values), reading.fs_hz or 1.0
     whole, near = figure.subplots(2)

@@ -47,13 +47,17 @@ def summary(result: InfoResult) -> Summary:
 
 def sections(result: InfoResult) -> list[Section]:
     """The signal as it was read, if a channel was."""
-    from .plots import overview
+    from . import plots
 
     reading = details(result)
     if reading.values is None:
         return []
     text = "The whole recording, and a short stretch in which to check the rate and the size."
-    return [Section("The signal as read", text, partial(overview, reading=reading), height=4.4)]
+    return [
+        Section(
+            "The signal as read", text, partial(plots.draw_overview, reading=reading), height=4.4
+        )
+    ]
 
 
 def _in_brief(reason: str) -> str:

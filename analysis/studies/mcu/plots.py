@@ -22,7 +22,7 @@ _BURSTS_SHOWN = 3
 _NEAR = 1.15
 
 
-def power_against_clock(figure: Figure, result: McuResult) -> None:
+def draw_power_against_clock(figure: Figure, result: McuResult) -> None:
     """Each strategy over its clocks, and a closer look at the optimum."""
     whole, near = figure.subplots(1, 2)
     mcu, best_w = result.design.mcu, details(result).run.plan.power_w
@@ -68,7 +68,7 @@ def _curve(result: McuResult, plan: Plan, clocks: np.ndarray) -> np.ndarray:
     return np.where(in_time & allowed, watts, np.nan)
 
 
-def timeline(figure: Figure, result: McuResult) -> None:
+def draw_timeline(figure: Figure, result: McuResult) -> None:
     """The FIFO's level and the MCU's power over a few bursts, and one burst closely."""
     mcu, plan = result.design.mcu, details(result).run.plan
     period_s = mcu.buffer / details(result).load.peak_rate
@@ -120,7 +120,7 @@ def _label_power(axes: Axes, time_label: str) -> None:
     si_axis(axes.yaxis, "W")
 
 
-def power_against_buffer(figure: Figure, result: McuResult) -> None:
+def draw_power_against_buffer(figure: Figure, result: McuResult) -> None:
     """The burst strategies, each at its best clocks for every buffer."""
     axes, load = figure.subplots(), replace(details(result).load, latency_s=math.inf)
     largest = min(max(16 * result.buffer, 4096), MAX_BUFFER)
@@ -140,7 +140,7 @@ def power_against_buffer(figure: Figure, result: McuResult) -> None:
     figure.legend(loc="outside upper center", ncols=4)
 
 
-def fll_fit(figure: Figure, fll: FittedFll) -> None:
+def draw_fll_fit(figure: Figure, fll: FittedFll) -> None:
     """Fitted against measured switching times."""
     axes = figure.subplots()
     ends = [fll.time_s.min(), fll.time_s.max()]

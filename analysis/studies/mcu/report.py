@@ -47,21 +47,21 @@ def sections(result: McuResult) -> list[Section]:
             "Power against clock",
             "A slow clock keeps the MCU awake and leaking; a fast one costs more in every cycle. "
             "Each line spans the clocks that keep up, and a dot marks the one chosen.",
-            partial(plots.power_against_clock, result=result),
+            partial(plots.draw_power_against_clock, result=result),
             height=3.6,
         ),
         Section(
             "State timeline",
             f"The FIFO and the MCU under {result.best}, simulated event by event. Waking and "
             "switching are each drawn once, with the time of both directions.",
-            partial(plots.timeline, result=result),
+            partial(plots.draw_timeline, result=result),
             height=4.0,
         ),
         Section(
             "Power against buffer size",
             "Waking and switching the clock cost the same in every burst, so a larger buffer pays "
             "them less often, and its samples wait longer. The FIFO's own power is not counted.",
-            partial(plots.power_against_buffer, result=result),
+            partial(plots.draw_power_against_buffer, result=result),
         ),
         Section(
             "Closed forms and simulation",
@@ -76,7 +76,7 @@ def sections(result: McuResult) -> list[Section]:
             f"{len(fll.time_s):,} measurements: R² is {fll.r_squared:.4f}, and a measurement left "
             f"out of the fit is missed by {quantity(fll.held_out_error, '%')} rms."
         )
-        parts.append(Section("FLL fit", text, partial(plots.fll_fit, fll=fll)))
+        parts.append(Section("FLL fit", text, partial(plots.draw_fll_fit, fll=fll)))
     return parts
 
 

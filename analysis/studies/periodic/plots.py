@@ -13,7 +13,7 @@ from .result import DeviceNoise
 _LEAST_SPAN_DB, _LEAST_SPAN_V = 3.0, 1e-6
 
 
-def gain(figure: Figure, solution: Solution) -> None:
+def draw_gain(figure: Figure, solution: Solution) -> None:
     """The gain and its phase, clocked and held."""
     size, phase = figure.subplots(1, 2)
     for spectra, style in _lines(solution):
@@ -27,7 +27,7 @@ def gain(figure: Figure, solution: Solution) -> None:
         _against_frequency(axes, solution)
 
 
-def noise(figure: Figure, solution: Solution) -> None:
+def draw_noise(figure: Figure, solution: Solution) -> None:
     """The densities at the input and at the output, clocked and held."""
     at_input, at_output = figure.subplots(1, 2)
     for spectra, style in _lines(solution):
@@ -43,7 +43,7 @@ def noise(figure: Figure, solution: Solution) -> None:
         _against_frequency(axes, solution)
 
 
-def waveform(figure: Figure, solution: Solution) -> None:
+def draw_waveform(figure: Figure, solution: Solution) -> None:
     """The output over one period, and where it is sampled."""
     axes = figure.subplots()
     axes.plot(solution.time, solution.waveform, color=BLUE)
@@ -56,7 +56,7 @@ def waveform(figure: Figure, solution: Solution) -> None:
     si_axis(axes.yaxis, "V")
 
 
-def budget(figure: Figure, parts: Sequence[DeviceNoise]) -> None:
+def draw_budget(figure: Figure, parts: Sequence[DeviceNoise]) -> None:
     """Each device's thermal and flicker share."""
     axes, names = figure.subplots(), [literal(part.name) for part in parts]
     thermal = [100 * part.thermal_share for part in parts]

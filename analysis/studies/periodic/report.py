@@ -58,14 +58,14 @@ def sections(result: PeriodicResult) -> list[Section]:
         Section(
             "Gain",
             f"From a tone at the input to the same frequency at the output. {held}",
-            partial(plots.gain, solution=solution),
+            partial(plots.draw_gain, solution=solution),
         )
     ]
     if result.noise_budget:
         text = "The mean over the period, with all that the clock folds down. The band is shaded."
-        found.append(Section("Noise spectra", text, partial(plots.noise, solution=solution)))
+        found.append(Section("Noise spectra", text, partial(plots.draw_noise, solution=solution)))
     text = "The output in the steady state, with no signal and no noise."
-    found.append(Section("One period", text, partial(plots.waveform, solution=solution)))
+    found.append(Section("One period", text, partial(plots.draw_waveform, solution=solution)))
     budgets = {
         "Noise budget": (
             result.noise_budget,
@@ -79,7 +79,7 @@ def sections(result: PeriodicResult) -> list[Section]:
             text = (
                 f"Each device's share of the noise power in {where}. Shot noise counts as thermal."
             )
-            draw = partial(plots.budget, parts=parts[:_IN_REPORT])
+            draw = partial(plots.draw_budget, parts=parts[:_IN_REPORT])
             height = 1.2 + 0.2 * len(parts[:_IN_REPORT])
             found.append(Section(heading, text, draw, _budget(parts, unit, _IN_REPORT), height))
     return found

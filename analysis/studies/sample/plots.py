@@ -12,7 +12,7 @@ from .result import SampleResult
 _LABELLED = (2, 4, 8, 16)
 
 
-def stretch(figure: Figure, result: SampleResult) -> None:
+def draw_stretch(figure: Figure, result: SampleResult) -> None:
     """The signal, with the samples taken and the relevant ones lost."""
     axes, shown = figure.subplots(), details(result).stretch
     time_s, signal_v = shown.time_s - shown.time_s[0], shown.signal_v
@@ -27,7 +27,7 @@ def stretch(figure: Figure, result: SampleResult) -> None:
     figure.legend(loc="outside upper center", ncols=4)
 
 
-def trade_off(figure: Figure, result: SampleResult) -> None:
+def draw_trade_off(figure: Figure, result: SampleResult) -> None:
     """Loss against saving for both methods, by both measures of loss."""
     panels = figure.subplots(1, 2, sharey=True)
     titles = {"signal_loss": "Above the threshold", "two_sided_loss": "On either side"}
@@ -52,7 +52,7 @@ def trade_off(figure: Figure, result: SampleResult) -> None:
     panels[0].legend(loc="upper left")
 
 
-def power(figure: Figure, result: SampleResult) -> None:
+def draw_power(figure: Figure, result: SampleResult) -> None:
     """Each block's power at every quiet rate, beside uniform sampling."""
     labels = ["Uniform", *(f"1/{rate['divide']}" for rate in result.rates)]
     blocks = {"adc_power_w": "ADC", "radio_power_w": "Radio"}

@@ -48,7 +48,7 @@ def sections(result: SampleResult) -> list[Section]:
             "Samples taken",
             f"A short stretch with the quiet rate at 1/{divide}. A relevant sample "
             "is lost when the signal crosses the threshold while the ADC is waiting.",
-            partial(plots.stretch, result=result),
+            partial(plots.draw_stretch, result=result),
         )
     ]
     if result.rates[0]["signal_loss"] is not None:
@@ -57,8 +57,8 @@ def sections(result: SampleResult) -> list[Section]:
                 "Loss against saving",
                 "Both methods as the quiet rate falls. The paper counts only the samples above the "
                 "threshold; the right panel also counts those as far below the mean.",
-                partial(plots.trade_off, result=result),
+                partial(plots.draw_trade_off, result=result),
             )
         )
     text = f"The hardware is {details(result).hardware}. The MCU is not counted."
-    return [*parts, Section("Power", text, partial(plots.power, result=result), height=2.6)]
+    return [*parts, Section("Power", text, partial(plots.draw_power, result=result), height=2.6)]

@@ -23,7 +23,7 @@ _COLOURS = {
 _LABELLED_LEFT = ("Mondal, low", "Mondal, high", "Yazicioglu 2011")
 
 
-def draw_front(result: TradeoffResult, figure: Figure) -> None:
+def draw_front(figure: Figure, result: TradeoffResult) -> None:
     """Every design and the front; then the front among the published ones."""
     near, wide = figure.subplots(1, 2)
     trials = details(result)
@@ -52,7 +52,7 @@ def draw_front(result: TradeoffResult, figure: Figure) -> None:
     _draw_published(wide, tried)
 
 
-def draw_payoff(result: TradeoffResult, figure: Figure) -> None:
+def draw_payoff(figure: Figure, result: TradeoffResult) -> None:
     """The fair saving against the high mode's noise, beside the two powers behind it."""
     saving, power = figure.subplots(1, 2, sharex=True)
     points, chosen = details(result).savings, details(result).chosen
@@ -81,7 +81,7 @@ def draw_payoff(result: TradeoffResult, figure: Figure) -> None:
         axes.legend(loc="upper right")
 
 
-def draw_sources(result: TradeoffResult, figure: Figure) -> None:
+def draw_sources(figure: Figure, result: TradeoffResult) -> None:
     """A bar for each design of the front, split by source."""
     axes, front = figure.subplots(), details(result).front
     places, below = np.arange(len(front)), np.zeros(len(front))
@@ -98,7 +98,7 @@ def draw_sources(result: TradeoffResult, figure: Figure) -> None:
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
 
 
-def draw_loop(result: TradeoffResult, figure: Figure) -> None:
+def draw_loop(figure: Figure, result: TradeoffResult) -> None:
     """SNR and detection along the front."""
     snr, shares = figure.subplots(1, 2)
     front, chosen = details(result).front, details(result).chosen

@@ -57,14 +57,14 @@ def sections(result: TradeoffResult) -> list[Section]:
             "the same quantity: it is each amplifier's alone, over its own bandwidth, measured on "
             "silicon. Compare it with the dashed line, which is our amplifier alone at each "
             "current.",
-            partial(plots.draw_front, result),
+            partial(plots.draw_front, result=result),
             height=4.6,
         ),
         Section(
             "What limits each design",
             "Each source's share of the noise power along the front. More bits, gain or samples "
             "lower the ADC's share; only more current lowers the amplifier's.",
-            partial(plots.draw_sources, result),
+            partial(plots.draw_sources, result=result),
         ),
     ]
     if (excerpt := details(result).excerpt) and not result.savings:
@@ -73,7 +73,7 @@ def sections(result: TradeoffResult) -> list[Section]:
             f"{span} of {excerpt.recording.name}, with each design held throughout. SNR is "
             "that of the samples, mains included, so oversampling raises it only after a decimator."
         )
-        found.append(Section("SNR and detection", text, partial(plots.draw_loop, result)))
+        found.append(Section("SNR and detection", text, partial(plots.draw_loop, result=result)))
     if result.confirmation:
         found.append(_confirmation(result.confirmation))
     published = [
@@ -141,7 +141,9 @@ def _payoff(result: TradeoffResult) -> Section:
     }
     rows = [[str(p.knobs), *(shown(name, p.worst(name)) for name in measures)] for p in points]
     table = Table(("High mode", *measures.values()), rows)
-    return Section("Fair saving against noise", text, partial(plots.draw_payoff, result), table)
+    return Section(
+        "Fair saving against noise", text, partial(plots.draw_payoff, result=result), table
+    )
 
 
 def _tiles(result: TradeoffResult) -> list[Tile]:
