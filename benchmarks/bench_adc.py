@@ -1,10 +1,9 @@
 """The ADC: how long `measure` takes, its spread over seeds, and its two worst corners."""
 
-import tempfile
 from collections.abc import Iterator
 
 import numpy as np
-from harness import NANOAFE, Row, print_table, run_command
+from harness import Row, datasheet_times, print_table
 
 from nanoafe import Design, measure
 
@@ -15,12 +14,7 @@ CORNERS = (("ss", 0, 9, 10e3, 8.5), ("ff", 85, 5, 100.0, 4.8))
 
 def rows() -> Iterator[Row]:
     for level in ("macro", "transistor"):
-        with tempfile.TemporaryDirectory() as cache:
-            command = (NANOAFE, "measure", "adc", "--level", level)
-            for run, limit_s in (("first", 120), ("repeat", 2)):
-                seconds, _ = run_command(*command, env={"NANOAFE_CACHE": cache})
-                what = f"`measure adc --level {level}`, {run}"
-                yield Row(what, f"{seconds:.1f} s", f"under {limit_s} s", seconds < limit_s)
+        yield from datasheet_times("adc", level)
 
     enobs = np.array([measure("adc", seed=seed).enob for seed in range(SEEDS)])
     spread = f"{enobs.min():.2f} to {enobs.max():.2f}, median {np.median(enobs):.2f}"

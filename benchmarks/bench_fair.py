@@ -101,14 +101,10 @@ def speed_rows() -> Iterator[Row]:
     for preset in ("default", "low_noise"):
         with tempfile.TemporaryDirectory() as cache:
             command = [sys.executable, "-c", _TIME_THE_SEARCH, preset]
+            env = os.environ | {"NANOAFE_CACHE": cache}
             for when, most_s in (("the first", 10), ("a later", 1)):
-                printed = subprocess.check_output(
-                    command, env=os.environ | {"NANOAFE_CACHE": cache}
-                )
-                what, added_s = (
-                    f"`{preset}`: what the fair saving adds to {when} run",
-                    float(printed),
-                )
+                added_s = float(subprocess.check_output(command, env=env))
+                what = f"`{preset}`: what the fair saving adds to {when} run"
                 yield Row(what, f"{added_s:.1f} s", f"at most {most_s} s", added_s <= most_s)
     specs = ("--max", "noise_vrms=2.6u", "--min", "input_range_v=5m", "--set", "decimator.rate=1k")
     search_s = min(run_command(NANOAFE, "tradeoff", "--adaptive", *specs)[0] for _ in range(2))

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import NANOAFE, Row, print_table, rows_of, run_command
+from harness import Row, datasheet_times, print_table, rows_of
 
 from nanoafe import Design, Electrode, FrontEndDatasheet, measure, netlist, sweep
 
@@ -16,12 +16,7 @@ BUFFERED = Design().set({"front_end.buffer_current": "20n"})
 
 
 def time_rows() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as cache:
-        command = NANOAFE, "measure", "front_end", "--level", "transistor"
-        for what, most_s in (("first", 300), ("repeated", 2)):
-            seconds = run_command(*command, env={"NANOAFE_CACHE": cache})[0]
-            shown = f"{seconds:.1f} s", f"{most_s} s"
-            yield Row(f"Front end, transistor datasheet, {what}", *shown, seconds < most_s)
+    return datasheet_times("front_end", "transistor", first_s=300)
 
 
 def level_rows(level: str = "transistor", design: Design = BUFFERED) -> Iterator[Row]:

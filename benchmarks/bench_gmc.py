@@ -1,12 +1,11 @@
 """The Gm-C: the time of a datasheet, and the fast model against ngspice on real beats."""
 
-import tempfile
 import time
 from collections.abc import Iterator
 
 import numpy as np
 import wfdb
-from harness import NANOAFE, Row, best_time, data_folder, print_table, run_command
+from harness import Row, best_time, data_folder, datasheet_times, print_table
 
 from nanoafe.analog.devices.parameters import Process
 from nanoafe.analog.gmc.fast import integrate, measure_gmc_model
@@ -19,12 +18,7 @@ HAAR = ((100, 2), (20, 4), (88, 16), (64, 64))  # first sample and length
 
 
 def rows() -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as cache:
-        command = (NANOAFE, "measure", "gmc", "--level", "transistor")
-        for what, limit_s in (("first", 120), ("repeated", 2)):
-            seconds, _ = run_command(*command, env={"NANOAFE_CACHE": cache})
-            name = f"`measure gmc --level transistor`, {what}"
-            yield Row(name, f"{seconds:.1f} s", f"under {limit_s} s", seconds < limit_s)
+    yield from datasheet_times("gmc", "transistor")
     for level in ("macro", "transistor"):
         yield from _against_ngspice(level, _beats(), _wavelets())
 

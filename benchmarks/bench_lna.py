@@ -1,13 +1,12 @@
 """The LNA: its benches' time, the closed loop's cost, and the levels against each other."""
 
-import os
 import subprocess
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
-from harness import NANOAFE, Row, best_time, data_folder, print_table, run_command
+from harness import Row, best_time, data_folder, datasheet_times, print_table
 from numba import njit
 
 from nanoafe import Design, read_recording
@@ -107,23 +106,14 @@ def noise_agreement() -> Row:
     return Row(what, f"{ratio:.3f}", "0.9 to 1.1", abs(ratio - 1) <= 0.1)
 
 
-def measuring(level: str) -> Iterator[Row]:
-    with tempfile.TemporaryDirectory() as cache:
-        command = (NANOAFE, "measure", "lna", "--level", level)
-        first, repeat = (run_command(*command, env={"NANOAFE_CACHE": cache})[0] for _ in range(2))
-    yield Row(f"A first `measure lna`, {level}", f"{first:.1f} s", "under 120 s", first < 120)
-    yield Row(f"A repeated `measure lna`, {level}", f"{repeat:.2f} s", "under 2 s", repeat < 2)
-
-
 def rows() -> Iterator[Row]:
-    os.environ["NANOAFE_PROGRESS"] = "0"
     yield loop_against_plain_ngspice()
     yield step_against_a_normal_draw()
     yield agreement("macro", 2)
     yield noise_agreement()
     yield agreement("transistor", 0.8)
     for level in ("macro", "transistor"):
-        yield from measuring(level)
+        yield from datasheet_times("lna", level)
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -62,6 +63,16 @@ def run_command(*command: str | Path, env: Mapping[str, str] = {}) -> tuple[floa
     return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024)
 
 
+def datasheet_times(block: str, level: str, first_s: float = 120) -> Iterator[Row]:
+    """The time of `measure` from an empty cache, and again."""
+    command = "measure", block, "--level", level
+    with tempfile.TemporaryDirectory() as cache:
+        for run, most_s in (("first", first_s), ("repeated", 2)):
+            seconds, _ = run_command(NANOAFE, *command, env={"NANOAFE_CACHE": cache})
+            what = f"`{' '.join(command)}`, {run}"
+            yield Row(what, f"{seconds:.1f} s", f"under {most_s} s", seconds < most_s)
+
+
 def pooled(design: Design) -> tuple[float, float, BeatScore]:
     """The fixed and the adaptive power, and the score, over all of MIT-BIH."""
     score, energies_j = BeatScore(), np.zeros(3)
@@ -92,6 +103,7 @@ def rows_of(
 
 def print_table(rows: Iterable[Row]) -> None:
     """Print rows as Markdown, each as soon as it is measured."""
+    os.environ["NANOAFE_PROGRESS"] = "0"
     print("| What | Measured | Target | Met |\n|---|---|---|---|")
     for row in rows:
         print(row, flush=True)

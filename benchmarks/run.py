@@ -1,7 +1,6 @@
 """Runs every benchmark, or those named, and prints each figure beside its threshold."""
 
 import importlib
-import os
 import sys
 from pathlib import Path
 
@@ -14,7 +13,6 @@ def main() -> None:
     names = sys.argv[1:] or known
     if unknown := set(names) - set(known):
         sys.exit(f"No benchmark {', '.join(sorted(unknown))}. There are: {', '.join(known)}.")
-    os.environ["NANOAFE_PROGRESS"] = "0"
     print_table(row for name in names for row in importlib.import_module(f"bench_{name}").rows())
 
 
