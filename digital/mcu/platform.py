@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ...common.errors import InputError
-from ...common.text import read_text
+from ...common.text import read_text, with_home
 from ...common.unit_names import time_unit
 from ...common.units import format_quantity, parse_quantity
 from .fll import ThreeTermFll, fit_fll
@@ -30,7 +30,7 @@ def load_platform(mcu: McuParameters) -> Platform:
     """The platform that the `mcu` keys describe."""
     if mcu.fll_file is None:
         return Platform(mcu, ThreeTermFll(mcu.fll_time, mcu.fll_cycles, mcu.fll_time_per_mhz / 1e6))
-    text = read_text(Path(mcu.fll_file), MAX_FLL_BYTES)
+    text = read_text(Path(with_home(mcu.fll_file)), MAX_FLL_BYTES)
     try:
         fll = fit_fll(*_measurements(text).T)
     except (InputError, csv.Error) as error:

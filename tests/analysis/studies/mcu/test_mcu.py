@@ -87,6 +87,12 @@ def test_ignored_keys_are_refused(key):
         keys_read(Design(), "1s").check([key])
 
 
+def test_the_fll_file_may_be_named_from_the_home_folder(tmp_path, monkeypatch):
+    monkeypatch.setenv("HOME", str(tmp_path))
+    in_full = with_fll(tmp_path, "from_hz,to_hz,time_s\n32000,170e6,0.0015\n170e6,32000,0.0015\n")
+    assert mcu(Design().set({"mcu.fll_file": "~/fll.csv"})).strategies == in_full.strategies
+
+
 def with_fll(tmp_path, text):
     (tmp_path / "fll.csv").write_text(text, encoding="utf-16")
     return mcu(Design().set({"mcu.fll_file": str(tmp_path / "fll.csv")}))
