@@ -36,17 +36,17 @@ class BeatScore(_Counts):
     @property
     def sensitivity(self) -> float | None:
         """The share of reference beats that were detected."""
-        return _ratio(self.matched, self.reference)
+        return ratio(self.matched, self.reference)
 
     @property
     def precision(self) -> float | None:
         """The share of detections that are reference beats."""
-        return _ratio(self.matched, self.detected)
+        return ratio(self.matched, self.detected)
 
     @property
     def coverage(self) -> float | None:
         """The share of reference beats whose R peak ± 40 ms lies wholly in the high mode."""
-        return _ratio(self.covered, self.reference)
+        return ratio(self.covered, self.reference)
 
 
 @dataclass(frozen=True)
@@ -63,12 +63,12 @@ class AnomalyScore(_Counts):
     @property
     def false_alarms_per_hour(self) -> float | None:
         """Episodes an hour that no annotation accounts for."""
-        return _ratio(self.false_episodes, self.hours)
+        return ratio(self.false_episodes, self.hours)
 
     @property
     def false_flags_per_hour(self) -> float | None:
         """Flagged beats an hour that no annotation accounts for."""
-        return _ratio(self.false_flags, self.hours)
+        return ratio(self.false_flags, self.hours)
 
 
 def match(
@@ -192,5 +192,6 @@ def _scored(
     return scored
 
 
-def _ratio(part: float, whole: float) -> float | None:
-    return part / whole if whole else None
+def ratio(part: float, whole: float) -> float | None:
+    """None where there is nothing to count."""
+    return float(part / whole) if whole else None

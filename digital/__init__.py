@@ -1,1 +1,1 @@
-"""The digital side: arrays and numbers in and out, with no SPICE, files or plots."""
+"""The digital side: arrays and numbers in and out, with no SPICE and no plots."""

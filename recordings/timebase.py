@@ -46,12 +46,12 @@ class Timed:
 def parse_rate(value: float | str) -> float:
     """The rate that `--fs` gives."""
     try:
-        return checked_rate(parse_quantity(value, "Hz"))
+        return _within_limits(parse_quantity(value, "Hz"))
     except InputError as error:
         raise InputError(f"--fs: {error}") from None
 
 
-def checked_rate(fs_hz: float) -> float:
+def _within_limits(fs_hz: float) -> float:
     """A rate, once it is known to lie within the limits."""
     if not MIN_RATE_HZ <= fs_hz <= MAX_RATE_HZ:
         raise Unsettled(
@@ -124,7 +124,9 @@ def _uniform(
         if grid.per_row == 1:
             _refuse_interleaved(values, times)
         seconds, reason = _time_unit(times, grid)
-        return _on_grid(values, grid, checked_rate(_tidy(1 / (grid.step * seconds), grid)), reason)
+        return _on_grid(
+            values, grid, _within_limits(_tidy(1 / (grid.step * seconds), grid)), reason
+        )
     units = [times.seconds] if times.seconds else _UNITS.values()
     is_counter = times.seconds is None and grid.is_counter
     if (
@@ -162,7 +164,7 @@ def _known_rate(values: Samples, stated_hz: float | None, given_hz: float | None
     if given_hz is None:
         if stated_hz is None:
             return None
-        return Timed(values, checked_rate(stated_hz), Reason("The file states it."))
+        return Timed(values, _within_limits(stated_hz), Reason("The file states it."))
     if stated_hz is None or math.isclose(stated_hz, given_hz, rel_tol=1e-6):
         return Timed(values, given_hz, Reason("Given by --fs."))
     text = f"--fs {given_hz:g} Hz overrides the file, which states {stated_hz:g} Hz."
@@ -224,5 +226,5 @@ def _from_simulator(values: Samples, times: Times, given_hz: float | None) -> Ti
         fs_hz = min(max(float(f"{mean_hz:.2g}"), _SIMULATED_RATE_HZ), MAX_RATE_HZ)
         text = f"The simulator's steps are uneven, so they were interpolated at {fs_hz:g} Hz."
         reason = Reason(f"{text} --fs chooses another rate.", doubtful=True)
-    kind = sample_type(length := math.floor(stamps[-1] * checked_rate(fs_hz) + 1e-3) + 1)
+    kind = sample_type(length := math.floor(stamps[-1] * _within_limits(fs_hz) + 1e-3) + 1)
     return Timed(np.interp(np.arange(length) / fs_hz, stamps, values).astype(kind), fs_hz, reason)

@@ -41,7 +41,7 @@ def read_edf(path: Path, annotator: str | None = None) -> Contents:
     onsets_s = _onsets(texts) if is_paused else None
     span_s = (held - 1) * edf.data_record_duration if onsets_s is None else np.ptp(onsets_s)
     end_s = float(span_s + edf.data_record_duration)
-    marks, doubts = beats_in_notes(_notes(texts), annotator, end_s, path.name)
+    marks, mark_warnings = beats_in_notes(_notes(texts), annotator, end_s, path.name)
     signals = [
         Signal(
             name=signal.label.strip() or str(at),
@@ -53,7 +53,7 @@ def read_edf(path: Path, annotator: str | None = None) -> Contents:
         )
         for at, signal in enumerate(edf.signals)
     ]
-    return Contents("BDF" if is_bdf else "EDF", signals, marks, warnings + doubts)
+    return Contents("BDF" if is_bdf else "EDF", signals, marks, warnings + mark_warnings)
 
 
 def _with_decimal_points(header: bytes, channels: int) -> bytes:

@@ -86,8 +86,8 @@ def read_wfdb(header_file: Path, annotator: str | None = None) -> Contents:
     if layout.lines and not any(line.is_stored for _, line in lines) and not header.segments:
         raise InputError("Its signals all have WFDB's null format, 0, so it holds no samples.")
     files = {line.file for _, line in lines if line.is_stored}
-    marks, doubts = read_annotations(header_file, files, annotator, header.fs_hz, frames)
-    warnings = [*header.warnings, *doubts]
+    marks, mark_warnings = read_annotations(header_file, files, annotator, header.fs_hz, frames)
+    warnings = [*header.warnings, *mark_warnings]
     if moved := sorted(file for file in files if _without_folder(header, file)):
         warnings.append(
             f"The header names {moved[0]!r} with a folder; the file beside the header was read."

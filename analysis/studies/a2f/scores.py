@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ...scoring import ratio
+
 
 class Scores(NamedTuple):
     """Each is None if the windows that it needs are absent."""
@@ -34,12 +36,12 @@ class Confusion:
     @property
     def accuracy(self) -> float | None:
         """The share that is right."""
-        return _share(self.counts.trace(), self.counts.sum())
+        return ratio(self.counts.trace(), self.counts.sum())
 
     @property
     def zero_rule(self) -> float | None:
         """The accuracy of always naming the test set's commonest class."""
-        return _share(self.counts.sum(axis=1).max(), self.counts.sum())
+        return ratio(self.counts.sum(axis=1).max(), self.counts.sum())
 
     def against_rest(self, at: int) -> Scores:
         """One class against all the others."""
@@ -47,11 +49,7 @@ class Confusion:
         missed, false = int(self.counts[at].sum()) - hit, int(self.counts[:, at].sum()) - hit
         rest = int(self.counts.sum()) - hit - missed - false
         margins = math.sqrt((hit + false) * (hit + missed) * (rest + false) * (rest + missed))
-        mcc = _share(hit * rest - false * missed, margins) or 0.0
+        mcc = ratio(hit * rest - false * missed, margins) or 0.0
         has_both = hit + missed > 0 and rest + false > 0
-        sensitivity, specificity = _share(hit, hit + missed), _share(rest, rest + false)
+        sensitivity, specificity = ratio(hit, hit + missed), ratio(rest, rest + false)
         return Scores(sensitivity, specificity, mcc if has_both else None)
-
-
-def _share(part: float, whole: float) -> float | None:
-    return float(part / whole) if whole else None
