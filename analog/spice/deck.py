@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from ... import netlists
@@ -136,7 +137,14 @@ def library_text(name: str | Path) -> Library:
 
     Only circuit statements come through, so a user's file is safe to plug into a deck.
     """
-    return Library.of(read_source(NETLISTS / name, titled=False).statements)
+    return _read_library(Path(name)) if Path(name).is_absolute() else _read_once(NETLISTS / name)
+
+
+def _read_library(path: Path) -> Library:
+    return Library.of(read_source(path, titled=False).statements)
+
+
+_read_once = cache(_read_library)  # for our own files only: a user's may be edited between runs
 
 
 def statements_in(*texts: str) -> Iterator[Statement]:
