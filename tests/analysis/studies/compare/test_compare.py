@@ -68,8 +68,8 @@ def test_a_flat_line_runs_to_the_end(tmp_path):
     assert (flat.save(tmp_path) / "architectures.csv").is_file()
 
 
-def test_a_key_that_each_architecture_sets_is_refused(cli):
-    assert "cosim" in cli("compare", "--set", "mcu.strategy=all_on", code=2).stderr
+def test_a_key_that_each_architecture_sets_is_refused(command):
+    assert "cosim" in command("compare", "--set", "mcu.strategy=all_on", code=2).stderr
 
 
 @pytest.mark.parametrize("key", ["a2f.neurons", "dtw.power", "sampler.hold"])

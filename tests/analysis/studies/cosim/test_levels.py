@@ -90,9 +90,9 @@ def test_a_mode_that_does_not_exist_is_named():
         cosim(duration=1, controller=Lost())
 
 
-def test_the_example_takes_finer_steps_between_beats(cli, tmp_path):
+def test_the_example_takes_finer_steps_between_beats(command, tmp_path):
     span = ("--start", 15, "--duration", 10, "--samples", "--out", tmp_path, "--json")
-    result = cli("cosim", "--controller", EXAMPLE, *span).json
+    result = command("cosim", "--controller", EXAMPLE, *span).json
     assert (result["controller"], result["score"]["sensitivity"]) == ("GainRanging", 1)
     steps = np.abs(np.diff(np.load(tmp_path / "samples.npz")["input_v"]))
     assert np.isclose(steps, STEP_V / 10 ** (8 / 20), rtol=0.05, atol=0).sum() > 100

@@ -81,8 +81,8 @@ def test_the_deck_prints_the_same_figures_in_plain_ngspice(level, bits, tmp_path
     assert not re.search("error|warning", done.stdout + done.stderr, re.I)
 
 
-def test_the_command_writes_the_datasheet(cli, tmp_path):
-    done = cli("measure", "adc", "--set", "adc.bits=7", "--json", "--out", tmp_path)
+def test_the_command_writes_the_datasheet(command, tmp_path):
+    done = command("measure", "adc", "--set", "adc.bits=7", "--json", "--out", tmp_path)
     assert {"enob", "sfdr_db", "dnl_lsb", "inl_lsb", "power_w"} <= done.json.keys()
     codes = pd.read_csv(tmp_path / "codes.csv")
     assert len(codes) == 128
@@ -91,8 +91,8 @@ def test_the_command_writes_the_datasheet(cli, tmp_path):
     assert all(heading in report for heading in ("Linearity", "Spectrum", "Energy"))
 
 
-def test_an_unsettled_bench_exits_3_with_no_figures(cli):
-    done = cli("measure", "adc", "--set", "adc.unit_capacitance=1p", "--json", code=3)
+def test_an_unsettled_bench_exits_3_with_no_figures(command):
+    done = command("measure", "adc", "--set", "adc.unit_capacitance=1p", "--json", code=3)
     assert "has not settled" in done.stderr
     assert not done.stdout
 

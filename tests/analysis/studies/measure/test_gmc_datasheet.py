@@ -9,8 +9,8 @@ from nanoafe import Design, measure, netlist
 FIGURES = ("cutoff_hz", "gain_error_db", "amp_max_v", "power_w", "figure_of_merit", "offset_v")
 
 
-def test_the_command_gives_the_figures_and_a_datasheet(cli, tmp_path):
-    sheet = cli("measure", "gmc", "--level", "transistor", "--json", "--out", tmp_path).json
+def test_the_command_gives_the_figures_and_a_datasheet(command, tmp_path):
+    sheet = command("measure", "gmc", "--level", "transistor", "--json", "--out", tmp_path).json
     assert sheet["cutoff_hz"] == pytest.approx(0.2115, rel=0.15)
     assert sheet["figure_of_merit"] == pytest.approx(
         sheet["amp_max_v"] / (sheet["cutoff_hz"] * sheet["gain_error_db"])
@@ -73,8 +73,8 @@ def test_a_condition_without_figures_is_reported_as_such():
         ("--level transistor --set gmc.vcm=5m", 3, "saturated"),
     ],
 )
-def test_bad_input_gives_a_cause_and_no_number(cli, arguments, code, message):
-    done = cli("measure", "gmc", *arguments.split(), code=code)
+def test_bad_input_gives_a_cause_and_no_number(command, arguments, code, message):
+    done = command("measure", "gmc", *arguments.split(), code=code)
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert not done.stdout

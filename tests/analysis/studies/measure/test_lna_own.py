@@ -139,8 +139,8 @@ def test_a_faulty_file_is_explained(design_of, old, new, error, cause):
         measure("lna", design_of(TEXTBOOK.replace(old, new)))
 
 
-def test_a_missing_file_is_bad_input(cli, tmp_path):
-    done = cli("measure", "lna", "--set", f"lna.netlist={tmp_path / 'none.cir'}", code=2)
+def test_a_missing_file_is_bad_input(command, tmp_path):
+    done = command("measure", "lna", "--set", f"lna.netlist={tmp_path / 'none.cir'}", code=2)
     assert "none.cir" in done.stderr
 
 

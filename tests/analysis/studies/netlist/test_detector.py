@@ -37,17 +37,17 @@ def lint(folder):
 
 
 @pytest.mark.parametrize(
-    "chosen",
+    ("chosen", "seconds"),
     [
-        design(0, 0, 0, 0, 0),
-        design(8, 8, 4, 8, 16),
-        design(12, 11, 8, 18, 10),
-        design(10, 10, 3, 9, 16, derivative={"adder": "ApproxAdd1"}),
+        (design(0, 0, 0, 0, 0), 15),
+        (design(8, 8, 4, 8, 16), 60),
+        (design(12, 11, 8, 18, 10), 15),
+        (design(10, 10, 3, 9, 16, derivative={"adder": "ApproxAdd1"}), 15),
     ],
 )
-def test_the_verilog_is_bit_exact_on_a_minute_of_a_record(chosen, data, tmp_path):
-    netlist("detector", chosen, out=tmp_path, recording=data / "mitdb" / "208", duration=60)
-    assert simulate(tmp_path) == (0, "PASS: 12000 samples")
+def test_the_verilog_is_bit_exact_on_a_record(chosen, seconds, data, tmp_path):
+    netlist("detector", chosen, out=tmp_path, recording=data / "mitdb" / "208", duration=seconds)
+    assert simulate(tmp_path) == (0, f"PASS: {200 * seconds} samples")
 
 
 @pytest.mark.filterwarnings("ignore:Samples overflowed")

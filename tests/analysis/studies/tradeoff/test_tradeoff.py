@@ -198,10 +198,10 @@ def test_without_specs_it_is_as_quiet_as_the_design_for_less_power():
     assert found.best["power_w"] < 307e-9
 
 
-def test_specs_that_nothing_meets_give_the_nearest_design_and_what_binds(cli, tmp_path):
+def test_specs_that_nothing_meets_give_the_nearest_design_and_what_binds(command, tmp_path):
     over = [f"{key}={values}" for key, values in SMALL.items()]
     specs = ("--max", "noise_vrms=1u", "--max", "power_w=2u")
-    done = cli("tradeoff", "--over", *over, *specs, "--json", "--out", tmp_path, code=1)
+    done = command("tradeoff", "--over", *over, *specs, "--json", "--out", tmp_path, code=1)
     quietest = {"lna.current": 675e-9, "lna.gain_db": 43, "adc.bits": 9, "adc.sample_rate": 1e4}
     assert done.json["best"] is None
     assert done.json["nearest"]["point"] == pytest.approx(quietest)
