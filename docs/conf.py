@@ -4,6 +4,7 @@ import inspect
 import re
 from pathlib import Path
 
+from docutils import nodes
 from sphinx.application import Sphinx
 
 import nanoafe
@@ -20,10 +21,13 @@ napoleon_use_rtype = False
 html_theme = "furo"
 html_title = f"nanoafe {release}"
 html_theme_options = {"light_css_variables": {"code-font-size": "74%"}}  # 100 columns fit
+html_static_path = ["site.css"]
+html_css_files = ["site.css"]
 html_show_copyright = False
 html_copy_source = False
 
 RESULT_METHODS = {"plot", "save", "to_dict", "to_pandas"}  # shown once, under CosimResult
+UNIT = r"%|°C|dB|LSB|bits|days|[fpnµmkMGT]?(?:[AFJVWΩms]|Hz|S/s)"
 README = Path(__file__).parents[1] / "README.md"
 
 
@@ -79,5 +83,14 @@ def _fill(_app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += reference()
 
 
+def _keep_units(_app: Sphinx, page: nodes.document) -> None:
+    """Let no line break between a number and its unit."""
+    for text in list(page.findall(nodes.Text)):
+        if not isinstance(text.parent, nodes.literal | nodes.FixedTextElement):
+            joined = re.sub(rf"(?<=\d) (?=(?:{UNIT})(?!\w))", "\N{NO-BREAK SPACE}", text)
+            text.parent.replace(text, nodes.Text(joined))
+
+
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _fill)
+    app.connect("doctree-read", _keep_units)
