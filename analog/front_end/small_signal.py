@@ -72,7 +72,7 @@ class _Clocked:
     def __init__(self, chain: Chain, deck: Deck, with_noise: bool) -> None:
         from ..periodic.transfers import Transfers
 
-        fineness = _FINENESS[chain.level] if chain.amplifier.is_built_in else 1
+        fineness = _FINENESS[chain.level] if chain.amplifier.is_published else 1
         highest_hz = _RESOLVED_HZ if with_noise else 0.0
         clock_hz = chain.amplifier.chop_hz
         self._transfers = Transfers(deck, clock_hz, fineness, with_noise, highest_hz)

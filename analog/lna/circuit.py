@@ -57,7 +57,7 @@ class Circuit:
     current: float
     gain_db: float
     topology: Topology | None  # None for a user's amplifier
-    is_built_in: bool  # the published chopper, whose netlists the benches know
+    is_published: bool  # the published chopper, whose netlists the benches know
     has_fixed_gain: bool
     devices: Devices | None  # of the built-in transistor level, whose bias can be checked
     warnings: tuple[str, ...]
@@ -168,7 +168,7 @@ def load_circuit(lna: LnaParameters, process: Process, level: str, seed: int) ->
         current=topology.nearest(lna.current),
         gain_db=lna.gain_db,
         topology=None if own else topology,
-        is_built_in=published,
+        is_published=published,
         has_fixed_gain=lna.fixed_gain and bool(own),
         devices=None if is_macro or own else devices,
         warnings=warnings,

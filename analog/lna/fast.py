@@ -183,7 +183,7 @@ def measure_lna_model(
     warnings = [*topology_of(lna).snapping_warnings(*(current for current, _ in settings))]
     for circuit in circuits.values():
         warnings += amplifier_warnings(circuit, electrode) + fit_warnings(circuit)
-        warnings += [] if circuit.is_built_in else _trial_warnings(circuit, electrode.offset)
+        warnings += [] if circuit.is_published else _trial_warnings(circuit, electrode.offset)
     warnings += switching_warnings(used, step_s)
     return LnaModel(
         table=table,

@@ -100,7 +100,7 @@ def measure_response(circuit: Circuit) -> Response:
         response = measure_transfer(circuit)
         if circuit.without_array is not circuit:
             reach = measure_response(circuit.without_array).servo_range_v
-        elif circuit.is_built_in and response.servo_parts.any():
+        elif circuit.is_published and response.servo_parts.any():
             reach = _servo_range(circuit) if circuit.chop_hz else None
         else:
             poles = response.poles

@@ -44,7 +44,7 @@ class Rest:
 
 def is_shot(circuit: Circuit) -> bool:
     """Whether the operating point may be far from the state that the running clock leads to."""
-    return bool(circuit.chop_hz) and not circuit.is_built_in
+    return bool(circuit.chop_hz) and not circuit.is_published
 
 
 def measure_clocked(circuit: Circuit) -> Clocked:
@@ -53,7 +53,7 @@ def measure_clocked(circuit: Circuit) -> Clocked:
     def measure() -> Clocked:
         known = _TRANSISTOR_FINENESS if circuit.devices else _MACRO_FINENESS
         # A user's amplifier may have a resonance, and time steps of its own.
-        per_decade, fineness = (5, known) if circuit.is_built_in else (10, None)
+        per_decade, fineness = (5, known) if circuit.is_published else (10, None)
         logs = np.arange(-2 * per_decade, 4 * per_decade) / per_decade
         solution = _solved(
             circuit, logs, min(circuit.chop_hz / 2, HIGHEST_NOISE_HZ), fineness, True

@@ -79,7 +79,7 @@ def _measure(circuit: Circuit, response: Response) -> Steps:
             conductance = idle - (idle - conductance) / left
     centre = 0.0 if has_servo else offset
     limit = _clipped(circuit, waves, span).max() - centre
-    if not circuit.is_built_in:  # it may clip sooner the other way
+    if not circuit.is_published:  # it may clip sooner the other way
         falling = play(circuit, stimulus | {"large_step": -large}, 3 * span, ["out"])
         limit = min(limit, centre - _clipped(circuit, falling, span).min())
     return Steps(

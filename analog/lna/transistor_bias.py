@@ -38,7 +38,7 @@ def require_lna_biased(op: OperatingPoint, circuit: Circuit, amplifier: str) -> 
         return
     sizes = f"sizes.{circuit.topology.folder}"
     hint = f"It runs on {devices.conditions}. Raise process.supply, or change {sizes}."
-    if circuit.is_built_in:
+    if circuit.is_published:
         _require_gates_held(op, devices, amplifier)
     for name, (role, least) in _least_currents(circuit, devices).items():
         carried = op[devices.probe(f"{amplifier}.{name}")]
@@ -59,7 +59,7 @@ def _require_gates_held(op: OperatingPoint, devices: Devices, amplifier: str) ->
 def _least_currents(circuit: Circuit, devices: Devices) -> dict[str, tuple[str, float]]:
     """Each device's role and least current, from the bias outwards."""
     current = circuit.current
-    if not circuit.is_built_in:
+    if not circuit.is_published:
         return {
             "xfirst.xpmosp": ("the first stage's PMOS input", _LEAST_SHARE * current / 2),
             "xfirst.xnmosp": ("the first stage's NMOS input", _LEAST_SHARE * current / 2),

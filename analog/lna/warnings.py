@@ -59,7 +59,7 @@ def fit_warnings(circuit: Circuit) -> list[str]:
 def switching_warnings(circuits: Sequence[Circuit], step_s: float) -> list[str]:
     """A warning if an amplifier is upset by a change of mode, which the fast model is not."""
     low, high = (end(circuits, key=lambda circuit: circuit.current) for end in (min, max))
-    if low.is_built_in or low.current == high.current:
+    if low.is_published or low.current == high.current:
         return []
     moved = measure_current_step(low, high.current, 1 / step_s).next_sample_v
     gains = [measure_steps(each).gain / 10 ** (each.gain_db / 20) for each in (low, high)]
