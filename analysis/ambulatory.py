@@ -1,13 +1,13 @@
 """The preset `ambulatory`: our own front end, on SKY130. docs/ambulatory.md gives the reasons."""
 
-from ..digital.synthesised import synthesised_logic
-
-_SUPPLY_V = 1.2
+from ..digital.synthesised import SKY130_LOGIC, SKY130_SUPPLY_V
 
 AMBULATORY = {
-    "process": {"name": "sky130", "supply": _SUPPLY_V, "leakage": 1e-13, "parasitic": 1e-12},
+    "process": {"name": "sky130", "supply": SKY130_SUPPLY_V, "leakage": 1e-13, "parasitic": 1e-12},
     "fast.source": "transistor",
     "front_end.buffer_current": 20e-9,
+    # The NMOS pair is so wide that it stays on over the whole swing. Handing over distorts.
+    "sizes.front_end": {"w_buffer_pair_n": 240e-6, "w_buffer_pair_p": 8e-6, "l_buffer_pair": 2e-6},
     # The mismatch is that of the process's MiM capacitor, 2.8 % for a square micrometre.
     "adc": {"unit_capacitance": 8e-15, "capacitor_mismatch": 0.0056},
     # The switches are long, since the PMOS leaks, and their clocks are boosted for the low supply.
@@ -16,7 +16,7 @@ AMBULATORY = {
         **{"driver_wp": 1e-6, "driver_l": 2e-6, "fill_l": 2e-6, "latch_l": 2e-6},
         **{"comparator_load": 250e-15, "latch_load": 20e-15},
     },
-    **synthesised_logic(_SUPPLY_V, 130e-9),
+    **SKY130_LOGIC,
     # examples/ambulatory/find.sh finds the rest.
     "sizes.current_reuse": {
         "c_miller": 1.581e-11,

@@ -1,12 +1,17 @@
-"""The switching model and the control logic's power, against gates from Yosys."""
+"""The switching model and the control logic's power, against gates from Yosys.
+
+Its last rows need SKY130's cards.
+"""
 
 from collections.abc import Iterator
 from functools import cache
 
 import numpy as np
 from harness import Row, data_folder, print_table
+from synthesis.cells import library
 from synthesis.flow import Power, require_tools, settled_power
-from synthesis.logic import ENERGY_SCALE, LEAKAGE_SCALE, logic_keys
+from synthesis.logic import ENERGY_SCALE, LEAKAGE_SCALE, Cells, logic_keys
+from synthesis.sky130 import sky130_library
 
 from nanoafe import Design, read_recording
 from nanoafe.analysis.studies.approx.signals import digitise
@@ -17,7 +22,7 @@ from nanoafe.digital.approximate.netlist import Netlist
 from nanoafe.digital.approximate.stages import FORMS, RATE, run_stages
 from nanoafe.digital.approximate.switching import Switching, spending
 from nanoafe.digital.approximate.verilog import bench_files, detector_verilog
-from nanoafe.digital.synthesised import SYNTHESISED_LOGIC
+from nanoafe.digital.synthesised import SKY130_LOGIC, SKY130_SUPPLY_V, SYNTHESISED_LOGIC
 from nanoafe.recordings.excerpt import open_excerpt
 
 RECORD, SPAN_S = "100", 60
@@ -121,15 +126,23 @@ def gap() -> Iterator[Row]:
 
 
 def control_logic() -> Iterator[Row]:
-    for key, value in logic_keys(read_recording(data_folder() / "mitdb" / RECORD)).items():
-        kept, unit = SYNTHESISED_LOGIC[key], "J" if key.endswith("energy") else "W"
-        met = abs(kept / value - 1) < 0.05
-        yield Row(f"`{key}`, synthesised", quantity(value, unit), quantity(kept, unit), met)
+    return _key_rows("synthesised", SYNTHESISED_LOGIC, library(), ENERGY_SCALE, LEAKAGE_SCALE)
+
+
+def sky130_logic() -> Iterator[Row]:
+    return _key_rows("on SKY130", SKY130_LOGIC, sky130_library(SKY130_SUPPLY_V))
+
+
+def _key_rows(how: str, kept: dict[str, float], cells: Cells, *scales: float) -> Iterator[Row]:
+    found = logic_keys(read_recording(data_folder() / "mitdb" / RECORD), cells, *scales)
+    for key, value in kept.items():
+        unit, met = "J" if key.endswith("energy") else "W", abs(value / found[key] - 1) < 0.05
+        yield Row(f"`{key}`, {how}", quantity(found[key], unit), quantity(value, unit), met)
 
 
 def rows() -> Iterator[Row]:
     require_tools()
-    for part in (agreement, powers, gap, control_logic):
+    for part in (agreement, powers, gap, control_logic, sky130_logic):
         yield from part()
 
 

@@ -39,6 +39,9 @@ class SarAdc(AdcParameters, Block):
         The relative standard deviation of a 50 fF capacitor.
     comparator_noise : float or str, default 0.42 mV
         The rms noise of the macro comparator. The transistor one's is measured.
+    logic_energy, logic_leakage : float or str, default 0
+        What the SAR's register takes for each bit that it decides, and what it leaks. With either,
+        the logic is on the chip: its drivers and the mid-supply divider draw from the supply too.
     netlist : str, optional
         A SPICE file whose subcircuit ``converter`` takes the place of the built-in one. Read
         it back as ``netlist_file``, since `netlist` is also a method.

@@ -78,6 +78,7 @@ class Circuit:
     @cached_property
     def _deck(self) -> Deck:
         own = capacitors(self.adc, self.seed)
+        own |= {"logic_energy": self.adc.logic_energy, "logic_leakage": self.adc.logic_leakage}
         if self.level == "macro":
             own["comparator_noise"] = self.adc.comparator_noise
         return self._deck_of("adc/conversions.cir", own)

@@ -50,9 +50,9 @@ def run_conversions(
     save = _NODES + LOADS if circuit.level == "transistor" else _NODES
     waves = run(circuit.deck(inputs_v, dropping, keeping), circuit.transient(len(inputs_v)), save)
     bit_s, edge_s = circuit.constant("t_bit"), circuit.constant("t_edge")
-    supply = circuit.devices.supply
+    adc, supply = circuit.adc, circuit.devices.supply
     holds = np.arange(len(inputs_v)) * circuit.period_s + circuit.hold_s
-    strobes = holds[:, None] + (np.arange(circuit.adc.bits) + 0.5) * bit_s
+    strobes = holds[:, None] + (np.arange(adc.bits) + 0.5) * bit_s
     opens, ends = holds - 6 * edge_s, holds - circuit.hold_s + circuit.period_s
 
     def at(times: np.ndarray, node: str, less: str | None = None) -> np.ndarray:
@@ -76,8 +76,8 @@ def run_conversions(
         residues_v=residues,
         above=outputs > 0,
         hung=hung,
-        energy_j=supply * charge - static_w * (ends - opens),
-        static_power_w=static_w,
+        energy_j=supply * charge - static_w * (ends - opens) + adc.bits * adc.logic_energy,
+        static_power_w=static_w + adc.logic_leakage,
         waves=waves,
     )
 

@@ -77,4 +77,6 @@ def ignored_keys(adc: AdcParameters) -> dict[str, str]:
         return {}
     own = read_own_block(adc.netlist_file, OWN_SUBCIRCUIT, OWN_PINS)
     keys = own.ignored_keys("adc", {"adc.unit_capacitance": "unit_capacitance"})
-    return keys | {"adc.capacitor_mismatch": "The circuit in adc.netlist has its own capacitors."}
+    keys["adc.capacitor_mismatch"] = "The circuit in adc.netlist has its own capacitors."
+    logic = "adc.logic_energy", "adc.logic_leakage"
+    return keys | dict.fromkeys(logic, "The circuit in adc.netlist has its own logic.")

@@ -2,7 +2,7 @@
 
 from pydantic import Field
 
-from ...common.parameters import Count, Farads, FileName, Hertz, Number, Volts
+from ...common.parameters import Count, Farads, FileName, Hertz, Joules, Number, Volts, Watts
 from ..netlist_key import WithNetlist
 
 # Mondal et al., table I. Their array has 9 bits, and ours grows by up to three more.
@@ -35,6 +35,16 @@ class AdcParameters(WithNetlist):
         ge=0,
         le=0.05,
         description="Rms noise of the macro comparator; the transistor one's is measured",
+    )
+    logic_energy: Joules = Field(
+        default=0.0,
+        ge=0,
+        le=1e-9,
+        description="What the SAR's register takes for each bit that it decides; with this or "
+        "logic_leakage, the logic is on the chip and its drivers draw from the supply",
+    )
+    logic_leakage: Watts = Field(
+        default=0.0, ge=0, le=1e-5, description="What the SAR's register leaks"
     )
     netlist_file: FileName | None = Field(
         default=None,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 LIBERTY = Path("/usr/share/qflow/tech/osu018/osu018_stdcells.lib")
 CELL_MODELS = LIBERTY.with_suffix(".v")
@@ -22,12 +23,14 @@ class Cell:
     leakage_w: float
     functions: dict[str, str]  # of its outputs, in Liberty's notation
     input_f: dict[str, float]
-    internal: dict[str, list[tuple[np.ndarray, np.ndarray]]]  # by pin: farads of load, and joules
+    internal: dict[str, list[tuple[ArrayLike, ArrayLike]]]  # by pin: farads of load, and joules
+    supply_v: float = SUPPLY_V
 
     def toggle_j(self, pin: str, load_f: float) -> float:
         """One change at a pin: half of CV² if it is an input, and the mean of its own tables."""
         inside = [np.interp(load_f, *curve) for curve in self.internal[pin]]
-        return 0.5 * self.input_f.get(pin, 0) * SUPPLY_V**2 + sum(inside) / max(len(inside), 1)
+        charging_j = 0.5 * self.input_f.get(pin, 0) * self.supply_v**2
+        return charging_j + sum(inside) / max(len(inside), 1)
 
 
 @cache

@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .cells import CELL_MODELS, LIBERTY, library
+from .cells import CELL_MODELS, LIBERTY, Cell, library
 from .settled import settled_toggles
 
 _HERE = Path(__file__).parent
@@ -25,7 +25,7 @@ _LIMIT_S = 3600
 
 
 class Power(NamedTuple):
-    """A design's gates over one run of its testbench. Wires have no capacitance."""
+    """A design's gates over one run of its testbench."""
 
     logic_j: float
     registers_j: float  # with their clock pins
@@ -56,24 +56,29 @@ def require_tools() -> None:
         )
 
 
-def timed_power(design: str, bench: Mapping[str, str], start_s: float) -> Power:
+def timed_power(
+    design: str, bench: Mapping[str, str], start_s: float, cells: Mapping[str, Cell]
+) -> Power:
     """The power from `start_s` on, in Icarus with the cells' delays, so that glitches count.
 
-    `bench` holds the files of `testbench.v`, which calls the design `dut` and prints PASS.
+    `bench` holds the files of `testbench.v`, which calls the design `dut` and prints PASS. The
+    delays are always those of the OSU cells, and `cells` gives the prices.
     """
     folder, module = _synthesised(design)
     toggles = _timed_toggles(folder, module["netnames"], bench, start_s)
-    return _priced(module, {int(net): count for net, count in toggles.items()})
+    return _priced(module, {int(net): count for net, count in toggles.items()}, cells)
 
 
 def settled_power(design: str, vectors: str) -> Power:
     """The detector's power over its vectors, from the values at which its gates settle."""
     module = _synthesised(design)[1]
-    return _priced(module, settled_toggles(module, vectors))
+    return _priced(module, settled_toggles(module, vectors), library())
 
 
-def _priced(module: Mapping[str, Any], toggles: Mapping[int, int]) -> Power:
-    cells = [(library()[cell["type"]], cell["connections"]) for cell in module["cells"].values()]
+def _priced(
+    module: Mapping[str, Any], toggles: Mapping[int, int], kinds: Mapping[str, Cell]
+) -> Power:
+    cells = [(kinds[cell["type"]], cell["connections"]) for cell in module["cells"].values()]
     load_f = Counter()
     for cell, nets in cells:
         for pin, farads in cell.input_f.items():
