@@ -6,13 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
-from ...common.cache import cache_key, cached_record, source_hash
+from ...common.cache import cache_key, cached, cached_record, source_hash
 from ...common.errors import SimulatorError
 from ...common.progress import progress
 from .. import periodic
 from ..own_block import OwnBlock
 from ..spice import ngspice_version, side_by_side
-from .circuit import Circuit
+from .circuit import Circuit, build_circuit
 from .comparator import comparator_noise, find_offset
 from .conversions import TOLERANCE_LSB, Conversions, Outputs, require_decided, run_conversions
 from .edge_search import EdgeSearch
@@ -56,6 +56,20 @@ def measure_circuit(circuit: Circuit) -> Measured:
     if own := circuit.own:
         return cached_record(Measured, _own_key(circuit, own), lambda: _measure_own(circuit))
     return cached_record(Measured, _key(circuit), lambda: _measure(circuit))
+
+
+def measure_noise(circuit: Circuit) -> float:
+    """The SAR's rms noise alone, from two conversions. Mismatch hardly moves it, so it has none."""
+    adc, process = circuit.adc, circuit.devices.process
+    matched = build_circuit(
+        adc.set({"capacitor_mismatch": 0}), process.set({"mismatch": False}), circuit.level, 0
+    )
+
+    def measure() -> float:
+        converted = run_conversions(matched, weighing(matched)[0][-2:])
+        return float(np.hypot(comparator_noise(matched, converted), sampling_noise(matched)))
+
+    return cached(cache_key(_key(matched), "noise"), measure)
 
 
 def convert_sine(circuit: Circuit) -> Converted:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ...common.cache import Record, cache_key, source_hash
 from .. import periodic
-from ..adc.bench import Measured, measure_circuit
+from ..adc.bench import measure_noise
 from ..adc.circuit import PROCESS, build_circuit
 from ..adc.circuit import Circuit as AdcCircuit
 from ..adc.parameters import AdcParameters
@@ -70,9 +70,9 @@ class Chain:
         return replace(self.amplifier, load=load)
 
     @cached_property
-    def measured_adc(self) -> Measured:
-        """What the ADC's own bench measures."""
-        return measure_circuit(self.converter)
+    def adc_noise_vrms(self) -> float:
+        """The ADC's own noise, at its input."""
+        return measure_noise(self.converter)
 
     @cached_property
     def mismatched(self) -> "Chain":

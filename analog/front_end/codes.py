@@ -14,10 +14,11 @@ from .response import Response
 
 # The two tones' peaks, as shares of the input range. The upper one is small, as an ECG is there.
 _SHARES = (0.5, 0.1)
-_LEAST_SAMPLES, _MOST_SAMPLES = 48, 256
+_LEAST_SAMPLES, _MOST_SAMPLES = 40, 256
 RESTING = 4  # conversions before the tones
 _SETTLING_LAGS = 8
 MAX_STEP_S = 20e-6
+_BEFORE_HOLD_S = 0.5e-6  # the top plates take their sample a little before the first trial
 _TIME_LIMIT_S = 3600.0  # a conversion in transistors takes seconds
 _MOST_UNEXPLAINED = 0.1  # of the lower tone
 
@@ -58,6 +59,7 @@ class Codes:
     """What the whole netlist gave."""
 
     codes: np.ndarray
+    given_v: np.ndarray  # what the ADC sampled for each
     supply_a: float  # at rest, before the tones
 
 
@@ -71,6 +73,7 @@ class CodeFigures:
     gain: float  # at 10 Hz
     bandwidth_hz: float
     enob: float
+    distortion_bits: float  # what the circuits before the ADC take from it, by not being linear
 
 
 def choose_tones(chain: Chain, response: Response, range_v: float) -> Tones:
@@ -102,7 +105,7 @@ def measure_codes(chain: Chain, response: Response, range_v: float) -> CodeFigur
     tones = choose_tones(chain, response, range_v)
     deck = tones_deck(chain, tones)
     codes = chain.remembered(Codes, lambda: _convert(chain, deck, tones), deck, tones.count)
-    adc, lsb_v = chain.measured_adc, chain.converter.lsb_v
+    lsb_v = chain.converter.lsb_v
     peaks, left = tones.fit(codes.codes * lsb_v)
     unexplained = float(np.sqrt(np.mean(left**2)))
     if unexplained > _MOST_UNEXPLAINED * peaks[0] + lsb_v:
@@ -114,7 +117,9 @@ def measure_codes(chain: Chain, response: Response, range_v: float) -> CodeFigur
     gains = peaks / tones.peaks_v
     lower, upper = gains / response.magnitude(np.array(tones.frequencies))
     # A transient has no device noise, so that of the analyses is added.
-    error = math.sqrt(unexplained**2 + sampled_power(response) + adc.noise_vrms**2)
+    noise = sampled_power(response) + chain.adc_noise_vrms**2
+    error = math.sqrt(unexplained**2 + noise)
+    distortion = float(np.mean(tones.fit(codes.given_v)[1] ** 2))
     return CodeFigures(
         tones=tones,
         codes=codes,
@@ -122,12 +127,15 @@ def measure_codes(chain: Chain, response: Response, range_v: float) -> CodeFigur
         gain=float(lower * response.gain),
         bandwidth_hz=response.edges(upper / lower)[1],
         enob=math.log2(2 * chain.supply / (error * math.sqrt(12))),
+        distortion_bits=math.log2(1 + distortion / (noise + lsb_v**2 / 12)) / 2,
     )
 
 
 def _convert(chain: Chain, deck: Deck, tones: Tones) -> Codes:
-    waves = run(deck, tones.transient, ["code", "supply_charge"], _TIME_LIMIT_S)
+    waves = run(deck, tones.transient, ["code", "out", "supply_charge"], _TIME_LIMIT_S)
     ends = np.arange(1, tones.skipped + tones.count + 1) / tones.rate
     codes = np.rint(np.interp(ends - read_at_s(chain), waves.axis, waves["code"]))
+    tracked_s = chain.converter.period_s - chain.converter.hold_s + _BEFORE_HOLD_S
+    given_v = np.interp(ends - tracked_s, waves.axis, waves["out"])
     first, last = np.interp(ends[[0, RESTING - 1]], waves.axis, waves["supply_charge"])
-    return Codes(codes.astype(int), 1e-9 * (last - first) * tones.rate / (RESTING - 1))
+    return Codes(codes.astype(int), given_v, 1e-9 * (last - first) * tones.rate / (RESTING - 1))

@@ -7,6 +7,8 @@ from typing import Any
 
 from ...common.errors import unknown
 from ...common.progress import progress
+from ...common.units import format_quantity
+from ..adc.bench import measure_circuit
 from ..band import Band
 from ..block import Figures
 from ..devices import process_warnings
@@ -29,7 +31,7 @@ from .swing import Swing, measure_swing
 
 # Each pair of the buffer hands over to the other, so its tail leaves saturation by design.
 _IDLE = "xstart|xsink|xsource"
-_GAIN_AGREES, _BANDWIDTH_AGREES = 0.03, 0.1
+_GAIN_AGREES, _BANDWIDTH_AGREES, _ENOB_AGREES = 0.03, 0.1, 0.2
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -140,18 +142,21 @@ class _Benches:
             "alias_rejection_db": -20 * math.log10(aliased),
         }
 
-    def with_adc(self) -> dict[str, Any]:
-        chain, adc = self.chain, self.chain.measured_adc
-        self.curves.noise_powers = noise_powers(chain, self.response, self.band)
-        noise = math.sqrt(sum(self.curves.noise_powers.values()))
+    def noise(self) -> dict[str, Any]:
+        self.curves.noise_powers = noise_powers(self.chain, self.response, self.band)
+        return {"noise_vrms": math.sqrt(sum(self.curves.noise_powers.values()))}
+
+    def power(self) -> dict[str, Any]:
+        chain, keys, adc = self.chain, self.chain.adc, measure_circuit(self.chain.converter)
         resting_j = float(adc.energy_j[adc.edges.searchsorted(0.0)])
-        adc_w = chain.adc.sample_rate * resting_j + adc.static_power_w
+        adc_w = keys.sample_rate * resting_j + adc.static_power_w
+        register_w = keys.sample_rate * keys.bits * keys.logic_energy + keys.logic_leakage
         current = self.response.supply_a + self.assumed_a + adc_w / chain.supply
+        noise = self.noise()["noise_vrms"]
         return {
-            "noise_vrms": noise,
             "system_nef": efficiency_factor(noise, current, chain.amplifier.celsius, self.band),
             "power_w": current * chain.supply,
-            "assumed_power_w": self.assumed_a * chain.supply,
+            "assumed_power_w": self.assumed_a * chain.supply + register_w,
             "adc_power_w": adc_w,
         }
 
@@ -201,15 +206,13 @@ _Bench = Callable[[_Benches], dict[str, Any]]
 # by side, the longest first, and the second stage builds on the first.
 _STAGES: tuple[dict[_Bench, tuple[str, ...]], ...] = (
     {
-        _Benches.with_adc: (
-            *("noise_vrms", "system_nef", "power_w", "assumed_power_w", "adc_power_w"),
-            *("enob", "standard_noise_vpp"),
-        ),
         _Benches.swing: ("input_range_v", "enob"),
+        _Benches.noise: ("noise_vrms", "system_nef", "enob", "standard_noise_vpp"),
         _Benches.pulse: ("pulse_shift_v", "pulse_slope_v_per_s"),
     },
     {
         _Benches.codes: ("enob",),
+        _Benches.power: ("power_w", "assumed_power_w", "adc_power_w", "system_nef"),
         _Benches.offset: ("offset_range_v",),
         _Benches.rejection: ("cmrr_db", "psrr_db", "mains_v"),
         _Benches.standard_rejection: ("standard_cmrr_db",),
@@ -265,4 +268,12 @@ def _warnings(chain: Chain, curves: Curves) -> Iterator[str]:
             f"small signals {response.gain:.4g} up to {response.bandwidth_hz:.0f} Hz. The chain "
             "slews or compresses, or the ADC is not the plain capacitor that the other benches and "
             "the fast level take it for."
+        )
+    if codes and codes.distortion_bits > _ENOB_AGREES:
+        lower, upper = (format_quantity(peak, "V", 2) for peak in codes.tones.peaks_v)
+        cure = "front_end.buffer_current" if chain.keys.buffer_current else "lna.current"
+        yield (
+            f"Distortion before the ADC takes {codes.distortion_bits:.1f} bit from the ENOB, with "
+            f"tones of {lower} and {upper}. The fast level is linear there, so it flatters signals "
+            f"this large by as much. Raise {cure}, or lower lna.gain_db."
         )

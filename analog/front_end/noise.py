@@ -31,7 +31,7 @@ def noise_powers(chain: Chain, response: Response, band: Band) -> dict[str, floa
     return analog_powers(response, band) | {
         "aliasing": float(np.trapezoid(folded.sum(axis=0), seen)),
         "quantisation": chain.converter.lsb_v**2 / 12 * of_adc,
-        "comparator": chain.measured_adc.noise_vrms**2 * of_adc,
+        "comparator": chain.adc_noise_vrms**2 * of_adc,
     }
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 
 from nanoafe.analog.adc import conversions
-from nanoafe.analog.adc.bench import measure_circuit
+from nanoafe.analog.adc.bench import measure_circuit, measure_noise
 from nanoafe.analog.adc.circuit import build_circuit, capacitors
 from nanoafe.analog.adc.conversions import run_conversions
 from nanoafe.analog.adc.fast import convert, measure_adc_model
 from nanoafe.analog.adc.parameters import AdcParameters
 from nanoafe.analog.devices.parameters import Process
-from nanoafe.analog.spice import Deck, library_text
+from nanoafe.analog.spice import Deck, library_text, run
+from nanoafe.analog.spice.deck import statements_in
 from nanoafe.common.errors import SimulatorError
 
 SUPPLY = 0.8
@@ -62,6 +63,27 @@ def test_energy_is_the_textbook_switching_energy_and_the_comparator_loads(bits):
     loads = bits * 2 * ideal.constant("comparator_load")
     mean_j = measure_circuit(ideal).energy_j.mean()
     assert mean_j == pytest.approx((array + loads) * SUPPLY**2, rel=0.005, abs=0)
+
+
+def test_logic_on_the_chip_costs_its_register_its_divider_and_the_gates_that_it_drives():
+    logic = {"logic_energy": 1e-12, "logic_leakage": 2e-9}
+    off, on = (run_conversions(circuit(bits=5, **keys), [0.1]) for keys in ({}, logic))
+    assert on.codes == off.codes
+    assert on.energy_j - off.energy_j == pytest.approx(5e-12, rel=0.01, abs=0)
+    assert on.static_power_w == pytest.approx(2e-9 + SUPPLY**2 / 500e6, rel=0.01)
+
+    # In transistors, 2 pF more on the comparator's strobe is charged once for each bit.
+    plain = circuit("transistor", bits=5, **logic)
+    text = plain.deck([0.1]).text().partition("\n")[2]
+    loaded = text.replace("\nxstrobe", "\ncmore strobe 0 2p\nxstrobe")
+    decks = plain.deck([0.1]), Deck("loaded", tuple(statements_in(loaded)))
+    before, after = (run(deck, plain.transient(1), ["charge"])["charge"][-1] for deck in decks)
+    assert after - before == pytest.approx(5 * 2 * SUPPLY, rel=0.05)
+
+
+def test_two_conversions_give_the_noise_of_the_whole_bench():
+    chip = circuit("transistor", bits=5)
+    assert measure_noise(chip) == pytest.approx(measure_circuit(chip).noise_vrms, rel=0.02)
 
 
 def test_mismatch_follows_pelgrom():

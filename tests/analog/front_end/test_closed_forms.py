@@ -51,6 +51,23 @@ def test_the_fast_level_agrees_with_the_codes(sheet):
     assert np.log2(1.6 / error / np.sqrt(12)) == pytest.approx(sheet.enob, abs=0.3)
 
 
+def test_distortion_lowers_the_enob_and_is_named(ideal, figures, sheet):
+    assert not sheet.warnings
+    # It bends the output by a·v², whose second harmonic at a peak of A has an rms of a·A²/√8.
+    bend = "Bbend 0 outp i=0.1*v(corep,coren)^2/5meg"
+    keys = {"adc__bits": 10, "adc__capacitor_mismatch": 0, "adc__comparator_noise": 0}
+    found = figures(ideal(bend, adc__unit_capacitance="24f", **keys), "enob")
+    large, small = 50 * found.input_range_v * np.array([0.5, 0.1])
+    # The two tones' sum and difference pass the pole at about 3 dB down.
+    bent = 0.1 * np.hypot(large**2 / np.sqrt(8), large * small / np.sqrt(2))
+    step_v = 1.6 / 1024 / np.sqrt(12)
+    floor = np.hypot(step_v, 50 * np.sqrt(4 * KT * 1e6 * np.pi / 2 * BANDWIDTH_HZ))
+    lost = np.log2(np.hypot(1, bent / floor))
+    assert found.enob == pytest.approx(10 - np.log2(floor / step_v) - lost, abs=0.25)
+    (told,) = re.findall(r"takes (\S+) bit from the ENOB", " ".join(found.warnings))
+    assert float(told) == pytest.approx(lost, abs=0.25)
+
+
 def test_the_buffer_and_the_adc_in_transistors(ideal, figures):
     design = ideal(front_end__buffer_current="40n", adc__bits=5, adc__sample_rate=500)
     macro, found = (figures(design, "headroom_v", level=at) for at in ("macro", "transistor"))
