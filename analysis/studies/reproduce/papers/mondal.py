@@ -26,13 +26,20 @@ _POWER = {"low": 272e-9, "high": 734e-9}
 _SAVING = 2.5
 
 _QUIETER = (
-    "Ours is optimistic: the input pairs give just their shot noise, and there are no parasitics. "
-    "The servo adds noise with its range, which the paper does not give."
+    "Ours is optimistic. Wiring of 1 pF and leakage of 0.1 pA add only 4 to 6 %. The likeliest "
+    "cause is the servo, whose range the paper does not give: twice our range closes the gap at "
+    "675 nA, and half of it at 100 nA. The paper has no noise budget that could confirm this."
+)
+_FRUGAL = (
+    "The blocks that the paper lists sum to 28 nW less than its total, and our transistors draw "
+    "nothing for that rest."
 )
 _MATCHED = "Only the mismatch that we assume limits it; the chip has a layout and a bench too."
 _ONE_DRAW = (
-    "Our capacitors are one random draw, of a mismatch fitted to the ENOB alone, and have no "
-    "parasitics."
+    "Our mismatch is fitted to the ENOB alone, which cannot tell it from noise, and this is one "
+    "draw. The published linearity is about that of a median chip with twice "
+    "adc.capacitor_mismatch: a DNL of 0.63 LSB, an INL of 0.51 LSB and an SFDR of 65 dB. A layout "
+    "adds such errors, and ours has none."
 )
 _EXTREMES = (
     "The published figure equals the ratio of the two modes' powers. A mean also pays for the time "
@@ -59,7 +66,7 @@ def _lna_claims(level: str) -> Iterator[Claim]:
         yield Claim(f"density {mode}", name, density, "V/√Hz", kind, limit, _QUIETER)
         yield Claim(f"noise {mode}", f"LNA rms noise {at}", noise, "V", kind, USUAL, _QUIETER)
         limit = within(0.03) if macro else at_most(1.1 * power)
-        yield Claim(f"power {mode}", f"LNA power {at}", power, "W", "fitted", limit)
+        yield Claim(f"power {mode}", f"LNA power {at}", power, "W", "fitted", limit, _FRUGAL)
     yield Claim("corner", "LNA 1/f corner", 1150, "Hz", "fitted", USUAL)
     limit = at_least(80e6) if macro else USUAL
     yield Claim("zin", "LNA input impedance, boosted", 105e6, "Ω", "fitted", limit)
