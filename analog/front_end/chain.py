@@ -9,12 +9,12 @@ from typing import Any
 from ...common.cache import Record, cache_key, source_hash
 from .. import periodic
 from ..adc.bench import measure_noise
-from ..adc.circuit import PROCESS, build_circuit
 from ..adc.circuit import Circuit as AdcCircuit
+from ..adc.circuit import build_circuit
 from ..adc.parameters import AdcParameters
 from ..devices.parameters import Process
 from ..lna.circuit import Circuit, LoadedLna, load_circuit
-from ..lna.parameters import Electrode, LnaParameters, topology_of
+from ..lna.parameters import Electrode, LnaParameters, shared_process
 from ..lna.steady import is_shot, measure_rest
 from ..spice import Deck
 from ..spice.statements import number
@@ -44,9 +44,7 @@ class Chain:
     @cached_property
     def converter(self) -> AdcCircuit:
         """The ADC alone, on the LNA's process and supply."""
-        process = self.process
-        if process.name is None and (own := topology_of(self.lna).process) != PROCESS:
-            process = process.set({"name": own})
+        process = shared_process(self.lna, self.process)
         circuit = build_circuit(self.adc, process, self.level, self.seed)
         if circuit.devices.supply == self.supply:
             return circuit

@@ -23,7 +23,7 @@ from .budget import NoiseBudget, noise_budget
 from .circuit import Circuit, at_setting, load_circuit
 from .margins import measure_margins
 from .noise import InputNoise, efficiency_factor, electrode_density, measure_noise
-from .parameters import Electrode, LnaParameters, topology_of
+from .parameters import Electrode, LnaParameters, shared_process, topology_of
 from .response import Response, measure_response
 from .steps import measure_steps
 from .switching import CurrentStep, measure_current_step
@@ -143,7 +143,7 @@ def measure_figures(
     warnings += [*failures, *process_warnings(process, level, draws_chips=True)]
     chips: list[Rejection | None] = [found[name] for name in found if name.startswith("chip")]
     cmrrs = [chip.cmrr_db for chip in chips if chip and chip.cmrr_db is not None]
-    converter = build_circuit(adc, process, "macro", seed)
+    converter = build_circuit(adc, shared_process(lna, process), "macro", seed)
     noise = measure_noise(circuit)
     curves = Curves(
         response=measure_response(circuit),

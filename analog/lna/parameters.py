@@ -6,6 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from ...common.parameters import Amperes, Decibels, Farads, FileName, Hertz, Ohms, Parameters, Volts
 from ...common.units import format_quantity
+from ..devices.parameters import Process
 from ..netlist_key import WithNetlist
 from .topologies import CHOPPER, TOPOLOGIES, Topology
 
@@ -112,6 +113,13 @@ IDEAL_SOURCE = Electrode(offset=0, resistance=0, series_resistance=0, mains=0)
 def topology_of(lna: LnaParameters) -> Topology:
     """Its circuit. A user's amplifier takes only the steps and the limits from it."""
     return TOPOLOGIES[lna.topology]
+
+
+def shared_process(lna: LnaParameters, process: Process) -> Process:
+    """That of the ADC beside it. A topology with a default process of its own brings that."""
+    if process.name is None and topology_of(lna) is not CHOPPER:
+        return process.set({"name": topology_of(lna).process})
+    return process
 
 
 def is_published(lna: LnaParameters) -> bool:

@@ -12,7 +12,7 @@ from ....analog.front_end.loaded import buffer_power, settling_warnings
 from ....analog.lna.budget import Decimation, NoiseBudget, noise_budget
 from ....analog.lna.circuit import Circuit, LoadedLna, at_setting, load_circuit
 from ....analog.lna.fast import LnaModel, measure_lna_model
-from ....analog.lna.parameters import topology_of
+from ....analog.lna.parameters import shared_process, topology_of
 from ....common.errors import InputError
 from ....common.units import format_quantity
 from ....digital.backend import HIGH
@@ -125,7 +125,7 @@ def measure_chain(
     )
     adc = design.adc.set({"sample_rate": fastest})
     by_bits = {
-        bits: measure_adc_model(adc, design.process, level, bits, seed)
+        bits: measure_adc_model(adc, shared_process(design.lna, design.process), level, bits, seed)
         for bits in {setting.bits for setting in settings}
     }
     adcs = tuple(by_bits[setting.bits] for setting in settings)

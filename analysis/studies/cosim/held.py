@@ -19,6 +19,7 @@ from ....analog.front_end.loaded import buffer_power
 from ....analog.lna.budget import noise_budget
 from ....analog.lna.circuit import Circuit, at_setting, load_circuit
 from ....analog.lna.noise import measure_noise
+from ....analog.lna.parameters import shared_process
 from ....analog.lna.response import measure_response
 from ....analog.lna.steps import Steps, measure_steps
 from ....common.errors import NanoafeError
@@ -108,7 +109,8 @@ class HeldFrontEnd:
 
     def _converter(self, bits: int, sample_rate: float) -> AdcModel:
         adc = self.design.adc.set({"sample_rate": sample_rate})
-        return measure_adc_model(adc, self.design.process, self.level, bits, self.seed)
+        process = shared_process(self.design.lna, self.design.process)
+        return measure_adc_model(adc, process, self.level, bits, self.seed)
 
     def _stages_of_unit_adc(
         self, current: float, gain_db: float, bits: int, rate: float, band: Band

@@ -13,7 +13,7 @@ from ....analog.adc.bench import convert_few
 from ....analog.adc.circuit import build_circuit
 from ....analog.lna.circuit import transient
 from ....analog.lna.in_loop import prepare_loop
-from ....analog.lna.parameters import is_published
+from ....analog.lna.parameters import is_published, shared_process
 from ....analog.lna.steps import chopped_poles, settling_span
 from ....analog.lna.waves import mean_current, means
 from ....analog.spice import run
@@ -95,7 +95,8 @@ def _large_tone(corner: Corner, knobs: Knobs, amplitude_v: float) -> tuple[float
 def _adc_w(corner: Corner, knobs: Knobs) -> float:
     """The power of whole conversions at the design's own rate, of inputs round the baseline."""
     design = corner.steady(knobs)
-    circuit = build_circuit(design.adc, design.process, corner.level, corner.seed)
+    process = shared_process(design.lna, design.process)
+    circuit = build_circuit(design.adc, process, corner.level, corner.seed)
     converted = convert_few(circuit, [circuit.lsb_v * step for step in (0.2, -1.2, 1.2, -0.2)])
     return knobs.sample_rate * float(converted.energy_j.mean()) + converted.static_power_w
 

@@ -10,6 +10,7 @@ import nanoafe as afe
 from nanoafe.analog.lna.circuit import load_circuit
 from nanoafe.analog.lna.fast import SERVO, measure_lna_model
 from nanoafe.analog.lna.switching import measure_current_step
+from nanoafe.analysis.studies.cosim.chain import Setting, measure_chain
 
 PROCESS = afe.Process(supply=1.2, leakage="0.1p", parasitic="1p")
 
@@ -79,3 +80,10 @@ def test_an_offset_draws_no_current_through_the_coupling_capacitors():
     model = measure_lna_model(amplifier(), dry, PROCESS, "macro", settings, 1e-3, 0)
     cancelled = [model.settled(0.0, setting)[SERVO] for setting in range(2)]
     assert cancelled == pytest.approx([0.3, 0.3], abs=2e-6)
+
+
+def test_the_adc_in_the_loop_shares_its_default_process_and_so_its_supply():
+    design = afe.Design(lna=amplifier()).set({"adc.bits": 5})
+    settings = (Setting("low", 26e-9, 40.0, 5, 1e3), Setting("high", 117e-9, 40.0, 5, 1e3))
+    chain = measure_chain(design, settings, "macro", 1e3, 0)
+    assert [adc.lsb_v for adc in chain.adcs] == pytest.approx([2 * 1.8 / 32] * 2)
