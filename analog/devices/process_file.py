@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field
 
 from ...common.errors import InputError, unknown
 from ...common.parameters import Metres, Number, Parameters, Volts
-from ...common.text import read_toml
+from ...common.text import read_toml, with_home
 from ..spice import NETLISTS
 from ..spice.reader import expanded_path
 from .sizes import FORMAT, read_sizes, size_names
@@ -71,7 +71,9 @@ class ProcessFile(Parameters):
 
 def read_process(name: str) -> ProcessFile:
     """A shipped process, or the one in a user's file."""
-    return _read_shipped(name) if name in SHIPPED else _checked(name, _user_tables(Path(name)))
+    if name in SHIPPED:
+        return _read_shipped(name)
+    return _checked(name, _user_tables(Path(with_home(name))))
 
 
 @cache

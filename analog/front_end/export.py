@@ -11,7 +11,6 @@ def exported_deck(chain: Chain) -> str:
     """The transient of the datasheet's two tones, and the script that reads its codes."""
     response = measure_response(chain)
     tones = choose_tones(chain, response, measure_swing(chain, response).range_v)
-    # The engine never runs a .control block, so the script joins the deck only as text.
     report = (NETLISTS / "front_end/report.cir").read_text(encoding="utf-8")
     settings, control, script = report.partition(".control")
     values = {
@@ -23,5 +22,4 @@ def exported_deck(chain: Chain) -> str:
         "code_step": chain.converter.lsb_v,
     }
     deck = tones_deck(chain, tones).followed_by(settings).with_params(values)
-    text = deck.text(tones.transient).removesuffix(".end\n")
-    return f"{text}\n{control}{script}.end\n"
+    return deck.text(tones.transient, control + script)

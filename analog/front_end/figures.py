@@ -271,9 +271,9 @@ def _warnings(chain: Chain, curves: Curves) -> Iterator[str]:
         )
     if codes and codes.distortion_bits > _ENOB_AGREES:
         lower, upper = (format_quantity(peak, "V", 2) for peak in codes.tones.peaks_v)
-        cure = "front_end.buffer_current" if chain.keys.buffer_current else "lna.current"
+        hint = "front_end.buffer_current" if chain.keys.buffer_current else "lna.current"
         yield (
             f"Distortion before the ADC takes {codes.distortion_bits:.1f} bit from the ENOB, with "
             f"tones of {lower} and {upper}. The fast level is linear there, so it flatters signals "
-            f"this large by as much. Raise {cure}, or lower lna.gain_db."
+            f"this large by as much. Raise {hint}, or lower lna.gain_db."
         )

@@ -44,11 +44,11 @@ def settling_warnings(keys: FrontEndParameters, loaded: Circuit) -> list[str]:
     with_array, alone = loaded_bandwidth(loaded), loaded_bandwidth(loaded.without_array)
     if alone <= _MOST_SLOWED * with_array:
         return []
-    cause, cure = "without a buffer", "Set front_end.buffer_current, such as to 30n"
+    cause, hint = "without a buffer", "Set front_end.buffer_current, such as to 30n"
     if keys.buffer_current:
-        cause, cure = "on so weak a drive", "Raise front_end.buffer_current"
+        cause, hint = "on so weak a drive", "Raise front_end.buffer_current"
     return [
         f"The ADC cannot settle {cause}: its array takes the bandwidth from "
-        f"{format_quantity(alone, 'Hz', 2)} to {format_quantity(with_array, 'Hz', 2)}. {cure}, "
+        f"{format_quantity(alone, 'Hz', 2)} to {format_quantity(with_array, 'Hz', 2)}. {hint}, "
         "or lower the ADC's bits or adc.unit_capacitance."
     ]

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort, SimulatorError
 from ..lna.response import measure_response as measure_lna_response
 from ..spice import Ac
 from .chain import Chain
@@ -27,6 +27,8 @@ def measure_offset_range(chain: Chain, response: Response, tested_v: float) -> f
     def works(volts: float) -> bool:
         try:
             found = small_signal(chain, chain.deck("rest", {"rest": volts}))
+        except CutShort:
+            raise
         except SimulatorError:  # it saturates there, or never comes to rest
             return False
         gain = abs(found.gains(SIGNAL, ["out"], Ac(GAIN_HZ, GAIN_HZ))[0][0])

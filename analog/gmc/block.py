@@ -192,8 +192,8 @@ class GmcIntegrator(GmcParameters, Block):
         return measure_figures(self, *conditions(level, process, seed), full)
 
     def _netlist(self, process: Process, level: str, seed: int) -> str:
-        bench = build_circuit(self, process, level, seed).deck().text().removesuffix(".end\n")
-        return f"{bench}\n{(NETLISTS / 'gmc' / 'figures.cir').read_text(encoding='utf-8')}.end\n"
+        script = (NETLISTS / "gmc" / "figures.cir").read_text(encoding="utf-8")
+        return build_circuit(self, process, level, seed).deck().text(script=script)
 
     def _bench(self, process: Process, level: str, seed: int) -> tuple[Deck, str]:
         circuit = build_circuit(self, process, level, seed)

@@ -16,11 +16,10 @@ def export_deck(circuit: Circuit, chip: Circuit, band: Band) -> str:
     names = [name for name in drawn if drawn[name] != matched[name]]
     first = {name: float(matched[name]) for name in names} | passband_stimulus(circuit)
     last = {name: float(drawn[name]) for name in names} | rejection_stimulus(circuit)
-    # The chip's deck is the one that carries the seed.
-    bench = chip.bench.with_params(first).text().removesuffix(".end\n")
     commands = (NETLISTS / "lna" / "figures.cir").read_text(encoding="utf-8")
     changes = (f"alterparam {name} = {number(value)}" for name, value in last.items())
     commands = commands.replace("CHIP_AND_COMMON_TONE", "\n".join(changes))
     commands = commands.replace("BAND_EDGES", f"{number(band.low)} {number(band.high)}")
     commands = commands.replace("BAND_WIDTH", number(width_hz(band)))
-    return f"{bench}\n{commands}.end\n"
+    # The chip's deck is the one that carries the seed.
+    return chip.bench.with_params(first).text(script=commands)

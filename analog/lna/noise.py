@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort, SimulatorError
 from ..band import Band, width_hz
 from ..physics import CHARGE, thermal_energy
 from ..spice import Ac, Noise, run
@@ -92,6 +92,8 @@ def _held(circuit: Circuit) -> tuple[np.ndarray, Densities]:
     try:
         spectrum = run(circuit.bench, Noise("out", "vin", *_SWEEP))
         ac = run(circuit.bench, Ac(*_SWEEP), ["out"])
+    except CutShort:
+        raise
     except SimulatorError:
         if not is_shot(circuit):
             raise

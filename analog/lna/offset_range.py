@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort, SimulatorError
 from ..spice import Op, run
 from .circuit import Circuit
 from .steady import resting_deck
@@ -39,6 +39,8 @@ def _offset_lost(circuit: Circuit, sign: int) -> float:
         nonlocal held, near, slope
         try:
             output_v, state = rest(volts, near + slope * (volts - held))
+        except CutShort:
+            raise
         except SimulatorError:
             return None
         if abs(output_v - zero_v) >= _LEFT_V:

@@ -23,8 +23,8 @@ def amplifier_warnings(circuit: Circuit, electrode: Electrode) -> list[str]:
     """Those of its circuit, of a gain other than the one asked for, its supply and the offset."""
     steps, reach = measure_steps(circuit), measure_response(circuit).offset_range_v
     warnings = list(circuit.warnings)
-    if is_shot(circuit) and (doubts := measure_clocked(circuit).warning):
-        warnings.append(doubts)
+    if is_shot(circuit) and (warning := measure_clocked(circuit).warning):
+        warnings.append(warning)
     measured_db = 20 * math.log10(steps.gain)
     if abs(measured_db - circuit.gain_db) > 1 and not circuit.has_fixed_gain:
         hint = "" if circuit.topology else " If it is fixed, set lna.fixed_gain=true."

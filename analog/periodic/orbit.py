@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort, SimulatorError
 from ..spice.flat import run_commands
 from ..spice.statements import number
 from .clocks import Clocks
@@ -78,9 +78,9 @@ def run_period(
         for how in starts:
             try:
                 (plot,) = run_commands([*lines, options], [command + how], limit_s=_LIMIT_S)
+            except CutShort:
+                raise
             except SimulatorError as error:
-                if "time limit" in str(error):
-                    raise
                 failures.append(error)
                 continue
             whole = _orbit(network, clocks, plot, plot["time"] - period)

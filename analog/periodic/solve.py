@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...common.errors import InputError, SimulatorError
+from ...common.errors import CutShort, InputError, SimulatorError
 from ..spice import Deck
 from ..spice.user_deck.points import Loading
 from .checks import (
@@ -175,6 +175,8 @@ def _held(
         point = held_point(network, clocks, orbit)
         circuit = linearise(network, point, 1 / clocks.period, 1, with_noise=True)
         spectra = held_spectra(circuit, *ports, frequency)
+    except CutShort:
+        raise
     except RuntimeError:  # ngspice's failure, or a singular matrix
         return None
     return spectra if np.abs(spectra.gain).max() > _NO_GAIN else None

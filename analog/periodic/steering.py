@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...common.errors import SimulatorError
+from ...common.errors import CutShort, SimulatorError
 from .network import GROUND, TIME, Element, Network, Port, instance
 from .orbit import Orbit
 from .probes import function_values
@@ -65,6 +65,8 @@ def _jump_shifts(network: Network, element: Element, orbit: Orbit, free: list[in
         ways = np.eye(path.shape[1])[free]
         nudged = path[at] + np.concatenate([ways, -ways])[:, None] * _NUDGES[:, None]
         reached = function_values(network, element, np.concatenate(nudged))
+    except CutShort:
+        raise
     except SimulatorError:  # a nudge left the formula's domain
         return False
     has_crossed = (np.abs(reached - values[at + 1]) < _SAME_SIDE * jump).reshape(-1, len(_NUDGES))

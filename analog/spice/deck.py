@@ -109,12 +109,16 @@ class Deck:
         """What ngspice is given: a title of our own, then a line for each statement."""
         return ["* nanoafe", *(line.text or "*" for line in self.statements), ".end"]
 
-    def text(self, analysis: Analysis | None = None) -> str:
-        """Self-contained text for plain `ngspice -b`, with this analysis in place of its own."""
+    def text(self, analysis: Analysis | None = None, script: str = "") -> str:
+        """Self-contained text for plain `ngspice -b`, with this analysis in place of its own.
+
+        The engine never runs a .control block, so a `script` joins a deck only here.
+        """
         deck = self
         if analysis is not None:
             deck = self.without(*ANALYSES, *REPORTS).adding(f".{analysis.command()}")
-        text = "\n".join([f"* {self.title.lstrip('* ')}", written(deck.statements), ".end\n"])
+        end = f"\n{script}.end\n" if script else ".end\n"
+        text = "\n".join([f"* {self.title.lstrip('* ')}", written(deck.statements), end])
         return re.sub(r"\n{3,}", "\n\n", text)
 
 
