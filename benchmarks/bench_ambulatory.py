@@ -1,6 +1,6 @@
 """The preset `ambulatory`, at the transistor level. Arguments name some of `PARTS`.
 
-It needs SKY130's cards. Each corner's ADC takes a minute or two, so `standard` takes half an hour.
+It needs SKY130's cards, and takes about 40 minutes of CPU.
 """
 
 import re
@@ -23,9 +23,6 @@ CORNERS = {
     "process.temperature": [10, 45],
     "process.supply": [1.08, 1.32],
 }
-# The tests that need no bench of the ADC. Mismatch cannot move what capacitors block.
-ANALOG = [limit for limit in LIMITS if limit.measure != "standard_noise_vpp"]
-OF_CHIPS = [limit for limit in ANALOG if limit.measure != "offset_range_v"]
 
 
 def datasheet_rows() -> Iterator[Row]:
@@ -44,21 +41,26 @@ def datasheet_rows() -> Iterator[Row]:
         float(re.findall(rf"^{name} = (\S+)", printed, re.MULTILINE)[0])
         for name in ("gain_db", "supply_power_w")
     )
-    ratios = 10 ** ((gain_db - sheet.gain_db) / 20), power_w / sheet.power_w
+    ratios = (
+        10 ** ((gain_db - sheet.gain_db) / 20),
+        (power_w + sheet.assumed_power_w) / sheet.power_w,
+    )
     met = np.allclose(ratios, 1, atol=0.03)
     yield Row("Plain ngspice over it: gain, power", "{:.3f}, {:.3f}".format(*ratios), "3 %", met)
 
 
-def _swept(what: str, limits: list, **axes: object) -> Iterator[Row]:
+def _swept(what: str, **axes: object) -> Iterator[Row]:
+    """Every test of the standard. That of the noise has the ADC convert twice."""
     specs = {
-        "minimum": {each.measure: each.value for each in limits if each.is_minimum},
-        "maximum": {each.measure: each.value for each in limits if not each.is_minimum},
+        "minimum": {each.measure: each.value for each in LIMITS if each.is_minimum},
+        "maximum": {each.measure: each.value for each in LIMITS if not each.is_minimum},
     }
     result = afe.sweep("front_end", DESIGN, level="transistor", **specs, **axes)
     met = result.passed == result.points
     yield Row(f"`ambulatory`, {what}: passed", f"{result.passed} of {result.points}", "all", met)
     table = result.to_pandas()
-    for name in (*(each.measure for each in limits), "lna_noise_vrms", "nef", "lna_power_w"):
+    others = "gain_db", "noise_vrms", "lna_noise_vrms", "nef", "lna_power_w", "buffer_power_w"
+    for name in (*(each.measure for each in LIMITS), *others):
         span = (_shown(name, end) for end in (table[name].min(), table[name].max()))
         yield Row(f"The same: {name}", " to ".join(span))
 
@@ -92,11 +94,10 @@ def _shown(name: str, value: float) -> str:
 
 PARTS = {
     "datasheet": datasheet_rows,
-    "corners": lambda: _swept("20 corners, without the ADC", ANALOG, over=CORNERS),
-    "chips": lambda: _swept("100 chips with mismatch", OF_CHIPS, monte_carlo=100),
+    "corners": lambda: _swept("20 corners", over=CORNERS),
+    "chips": lambda: _swept("100 chips with mismatch", monte_carlo=100),
     "records": record_rows,
     "heartbeats": heartbeat_rows,
-    "standard": lambda: _swept("20 corners, every test", list(LIMITS), over=CORNERS),
 }
 
 
