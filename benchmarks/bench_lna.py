@@ -42,7 +42,7 @@ def play(
 ) -> np.ndarray:
     output = np.full(len(signal), state[OUTPUT])
     for k in range(1, len(signal)):
-        output[k] = lna_step(table, state, setting_after(k - 1), signal[k], rng)
+        output[k] = lna_step(table[setting_after(k - 1)], state, signal[k], rng.standard_normal())
     return output
 
 

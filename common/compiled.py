@@ -13,6 +13,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numba
+from llvmlite.binding import Linkage
 from numba.core import cgutils, types
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.ccallback import CFunc
@@ -32,7 +33,12 @@ def compiled(*, cache: bool = True, **options: Any) -> Callable[[Callable[..., A
     """
 
     def decorate(function: Callable[..., Any]) -> _Whole:
-        whole = _Whole(function, {}, {"nopython": True, "no_cfunc_wrapper": True, **options})
+        whole = _Whole(
+            function,
+            {},
+            {"nopython": True, "no_cfunc_wrapper": True, **options},
+            pipeline_class=_WholeCompiler,
+        )
         return _kept(whole, function) if cache else whole
 
     return decorate
@@ -120,6 +126,26 @@ class _Part(CPUDispatcher):
     def get_call_template(self, args: Any, kws: Any) -> Any:
         """One version serves all constant arguments."""
         return super().get_call_template(tuple(map(types.unliteral, args)), kws)
+
+
+class _WholeCompiler(Compiler):
+    def compile_extra(self, func: Callable[..., Any]) -> Any:
+        self.state.library = _WholeCode(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(func)
+
+
+class _WholeCode(JITCodeLibrary):
+    """LLVM's code for a whole. Its parts are its own, so those with one caller merge into it."""
+
+    def _optimize_functions(self, ll_module: Any) -> None:
+        ll_module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        for function in self._final_module.functions:
+            if function.linkage == Linkage.linkonce_odr and function.name.startswith("_ZN"):
+                function.linkage = Linkage.internal
+        super()._optimize_final_module()
 
 
 class _PartCompiler(Compiler):

@@ -35,7 +35,7 @@ from .delineation.delineator import AFTER_R, start_delineator
 from .detection.decision import FAINT_SHARE, LATENCY_S, QUEUE, RUN_OUT, least_gap_s, start_decision
 from .detection.filters import MASK, RATE, seconds, start_filters
 from .findings import Beats, Episode, Findings
-from .node import FIXED, HIGH, LOG, LOW, NODE, PREDICTIVE, THRESHOLD, link_node
+from .node import FIXED, HIGH, LOG, LOW, NODE, PREDICTIVE, THRESHOLD, hold, link_node
 from .node import backend_step as backend_step
 from .node import outside_step as outside_step
 from .parameters import Controller, Detector, Dtw, captured_waves, needs_dtw
@@ -85,6 +85,7 @@ class Backend:
         start_delineator(node["delineator"], dtw, needs_dtw(controller, dtw))
         start_sampler(node["sampler"], sampler, tick_rate)
         link_node(node, self.log, self._outside)
+        self._hold = machine_code(hold, self.state, self.log, 0.0, 0)
 
     def step(self, volts: float, fresh: bool = True, age_s: float = -1.0) -> int:
         """`backend_step` from Python, or with an outside detector, `outside_step`."""
@@ -150,8 +151,8 @@ class Backend:
         filters = self._node["filters"]
         self._node["end"] = filters["now"]
         held_v = float(filters["raw"][filters["now"] & MASK])
-        for _ in range(math.ceil((RUN_OUT + 2 * QUEUE + AFTER_R) / RATE * self._tick_rate)):
-            self.step(held_v, False)
+        ticks = math.ceil((RUN_OUT + 2 * QUEUE + AFTER_R) / RATE * self._tick_rate)
+        self._hold(self.state, self.log, held_v, ticks)
 
     def _beats(self, rows: np.ndarray) -> Beats:
         time_s = seconds(rows["time"], self._tick_rate) / self._speed

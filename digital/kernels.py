@@ -10,7 +10,7 @@ import numpy as np
 from ..common.compiled import compiled
 
 # No kernel allocates, so reference counts (most of a step's cost, otherwise) are turned off.
-_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "nogil": True}
 
 entry = compiled(**_OPTIONS)  # called from Python or at an address, and cached
 kernel = compiled(cache=False, **_OPTIONS)  # compiled into an entry, and cached with it

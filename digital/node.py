@@ -80,6 +80,13 @@ def outside_step(
     return _finish_tick(node, log, volts, fresh)
 
 
+@entry
+def hold(state: np.ndarray, log: np.ndarray, volts: float, ticks: int) -> None:
+    """Take so many ticks with no new sample, and no beat from outside."""
+    for _ in range(ticks):
+        backend_step(state, log, volts, False)
+
+
 @kernel
 def _finish_tick(node: Registers, log: Registers, volts: float, fresh: bool) -> int:
     while sample_due(node.filters):

@@ -31,9 +31,9 @@ from .warnings import amplifier_warnings, fit_warnings, switching_warnings
     _MAINS_COS,
     _MAINS_SIN,
     _CONTACT_DECAY,
-    _CONTACT_BEFORE,
-    _CONTACT_AFTER,
-    _SERIES,
+    _CONTACT_RISE,
+    _OHMS,
+    _SERVO_DROP,
     _CONDUCTANCE,
     _BOOST,
     _DIVIDER,
@@ -51,8 +51,9 @@ _NOISE_DECAYS = _NOISE_WEIGHTS + NOISE_POLES
 _COLUMNS = _NOISE_DECAYS + NOISE_POLES
 
 # The state. SOURCE is the body's signal with the offset and mains, and ERROR is what the
-# electrodes and the servo leave of it for the amplifier.
-COS, SIN, SOURCE, CONTACT, CURRENT, SERVO, ERROR, OUTPUT, SLOPE, _NOISE = range(10)
+# electrodes and the servo leave of it for the amplifier. CONTACT is the drop that the currents so
+# far leave across the contacts at the next step. That step's own current drops more, across _OHMS.
+COS, SIN, SOURCE, CONTACT, SERVO, ERROR, OUTPUT, SLOPE, _NOISE = range(9)
 _STATES = _NOISE + NOISE_POLES
 
 _QRS_HZ = 15.0
@@ -98,67 +99,66 @@ class LnaModel:
         return float((output + self.clean_table[setting, _OUTPUT_OFFSET]) / self.gain[setting])
 
 
-@compiled(inline="always")
-def lna_step(
-    table: np.ndarray, state: np.ndarray, setting: int, v_in: float, rng: np.random.Generator
-) -> float:
-    """Advance one grid step to the body's signal `v_in`, and give the output in volts."""
+@compiled(forceinline=True)
+def lna_step(row: np.ndarray, state: np.ndarray, v_in: float, draw: float) -> float:
+    """Advance one grid step to the body's signal `v_in`, and give the output in volts.
+
+    `row` is one setting of the table, and `draw` a standard normal value for its noise.
+    """
     cos, sin = state[COS], state[SIN]
-    state[COS] = cos * table[setting, _MAINS_COS] - sin * table[setting, _MAINS_SIN]
-    state[SIN] = sin * table[setting, _MAINS_COS] + cos * table[setting, _MAINS_SIN]
-    source = v_in + table[setting, _OFFSET] + table[setting, _MAINS] * state[SIN]
-
-    gain, limit = table[setting, _GAIN], table[setting, _LIMIT]
-    before = min(max(gain * state[ERROR], -limit), limit)
-    servo = state[SERVO] + table[setting, _SERVO_RATE] * before
-    servo += table[setting, _SERVO_LEAD] * (source - state[SOURCE])
-    servo = min(max(servo, -table[setting, _SERVO_RANGE]), table[setting, _SERVO_RANGE])
-
-    # The boost returns the signal's charge, but not that of the offset which the servo cancels.
-    unboosted = table[setting, _BOOST] * servo
-    held = table[setting, _CONTACT_DECAY] * state[CONTACT]
-    held += table[setting, _CONTACT_BEFORE] * state[CURRENT]
-    drop = held + (table[setting, _CONTACT_AFTER] + table[setting, _SERIES]) * unboosted
-    pins = (source - drop) * table[setting, _DIVIDER]
-    state[CURRENT] = table[setting, _CONDUCTANCE] * pins + unboosted
-    state[CONTACT] = held + table[setting, _CONTACT_AFTER] * state[CURRENT]
-    state[SOURCE], state[SERVO], state[ERROR] = source, servo, pins - servo
-
-    after = min(max(gain * (pins - servo), -limit), limit)
-    output, slope = state[OUTPUT], state[SLOPE]
-    for row in range(2):
-        first = _LOWPASS + 4 * row
-        state[OUTPUT + row] = (
-            table[setting, first] * output
-            + table[setting, first + 1] * slope
-            + table[setting, first + 2] * before
-            + table[setting, first + 3] * after
-        )
-    output = state[OUTPUT] + table[setting, _OUTPUT_OFFSET]
-
-    if table[setting, _NOISE_DIRECT] != 0.0:
-        draw = rng.standard_normal()
-        noise = table[setting, _NOISE_DIRECT] * draw
+    state[COS] = cos * row[_MAINS_COS] - sin * row[_MAINS_SIN]
+    state[SIN] = sin * row[_MAINS_COS] + cos * row[_MAINS_SIN]
+    output = _amplify(row, state, v_in + row[_OFFSET] + row[_MAINS] * state[SIN])
+    if row[_NOISE_DIRECT] != 0.0:
+        noise = row[_NOISE_DIRECT] * draw
         for pole in range(NOISE_POLES):
-            part = table[setting, _NOISE_DECAYS + pole] * state[_NOISE + pole]
-            part += table[setting, _NOISE_WEIGHTS + pole] * draw
+            part = row[_NOISE_DECAYS + pole] * state[_NOISE + pole]
+            part += row[_NOISE_WEIGHTS + pole] * draw
             state[_NOISE + pole] = part
             noise += part
         output += noise
     return output
 
 
+@compiled(forceinline=True)
+def clean_step(row: np.ndarray, state: np.ndarray, v_in: float) -> float:
+    """The same for one row of a `clean_table`, which needs neither mains nor noise."""
+    return _amplify(row, state, v_in + row[_OFFSET])
+
+
+@compiled(forceinline=True)
+def _amplify(row: np.ndarray, state: np.ndarray, source: float) -> float:
+    gain, limit = row[_GAIN], row[_LIMIT]
+    before = min(max(gain * state[ERROR], -limit), limit)
+    servo = state[SERVO] + row[_SERVO_LEAD] * (source - state[SOURCE]) + row[_SERVO_RATE] * before
+    servo = min(max(servo, -row[_SERVO_RANGE]), row[_SERVO_RANGE])
+
+    # The boost returns the signal's charge, but not that of the offset which the servo cancels.
+    pins = (source - state[CONTACT]) * row[_DIVIDER] - row[_SERVO_DROP] * servo
+    current = row[_CONDUCTANCE] * pins + row[_BOOST] * servo
+    state[CONTACT] = row[_CONTACT_DECAY] * state[CONTACT] + row[_CONTACT_RISE] * current
+    state[SOURCE], state[SERVO], state[ERROR] = source, servo, pins - servo
+
+    after = min(max(gain * (pins - servo), -limit), limit)
+    output, slope = state[OUTPUT], state[SLOPE]
+    for pole in range(2):
+        first = _LOWPASS + 4 * pole
+        state[OUTPUT + pole] = (
+            row[first] * output
+            + row[first + 1] * slope
+            + row[first + 2] * before
+            + row[first + 3] * after
+        )
+    return state[OUTPUT] + row[_OUTPUT_OFFSET]
+
+
 @compiled()
 def lna_steps(
-    table: np.ndarray,
-    state: np.ndarray,
-    v_in: np.ndarray,
-    rng: np.random.Generator,
-    v_out: np.ndarray,
+    row: np.ndarray, state: np.ndarray, v_in: np.ndarray, draws: np.ndarray, v_out: np.ndarray
 ) -> None:
-    """Fill `v_out` with a step for each input, in the first setting."""
+    """Fill `v_out` with a step for each input and draw."""
     for step in range(v_in.size):
-        v_out[step] = lna_step(table, state, 0, v_in[step], rng)
+        v_out[step] = lna_step(row, state, v_in[step], draws[step])
 
 
 def measure_lna_model(
@@ -203,9 +203,12 @@ def _row(circuit: Circuit, electrode: Electrode, step_s: float, has_noise: bool)
     turn, leak = 2 * np.pi * electrode.mains_frequency * step_s, poles.highpass * step_s
     row = np.zeros(_COLUMNS)
     row[_OFFSET : _MAINS_SIN + 1] = electrode.offset, electrode.mains, np.cos(turn), np.sin(turn)
-    row[_CONTACT_DECAY : _SERIES + 1] = *discrete.contact, 2 * electrode.series_resistance
+    decay, before, after = discrete.contact
+    row[_CONTACT_DECAY], row[_CONTACT_RISE] = decay, decay * after + before
+    row[_OHMS] = after + 2 * electrode.series_resistance
     row[_CONDUCTANCE], row[_BOOST] = steps.conductance, steps.idle_conductance - steps.conductance
-    row[_DIVIDER] = 1 / (1 + (row[_CONTACT_AFTER] + row[_SERIES]) * steps.conductance)
+    row[_DIVIDER] = 1 / (1 + row[_OHMS] * steps.conductance)
+    row[_SERVO_DROP] = row[_OHMS] * row[_BOOST] * row[_DIVIDER]
     row[_GAIN : _OUTPUT_OFFSET + 1] = poles.gain, steps.limit_v, steps.offset_v
     row[_SERVO_RATE] = -np.expm1(-leak) / poles.gain
     row[_SERVO_LEAD] = 1 + np.expm1(-leak) / leak if leak else 0.0
@@ -220,7 +223,7 @@ def _trial_warnings(circuit: Circuit, offset_v: float) -> list[str]:
     trial = measure_trial(circuit, offset_v)
     row = _row(circuit, IDEAL_SOURCE, trial.step_s, has_noise=False)
     state, output = _settled(row, trial.input_v[0]), np.empty(len(trial.input_v))
-    lna_steps(row[None], state, trial.input_v, np.random.default_rng(0), output)
+    lna_steps(row, state, trial.input_v, np.zeros(len(output)), output)
     binned = ((output[1:] + output[:-1]) / 2).reshape(len(trial.output_v), -1).mean(axis=1)
     signal = row[_GAIN] * (trial.input_v - trial.input_v[0])
     if (error := np.sqrt(np.mean((binned - trial.output_v) ** 2) / np.mean(signal**2))) < _MISSED:
@@ -241,14 +244,13 @@ def _cleaned(table: np.ndarray) -> np.ndarray:
 
 def _settled(row: np.ndarray, v_in: float) -> np.ndarray:
     source = v_in + row[_OFFSET]
-    contacts = (row[_CONTACT_BEFORE] + row[_CONTACT_AFTER]) / (1 - row[_CONTACT_DECAY])
-    ohms = contacts + row[_SERIES]
+    contacts = row[_CONTACT_RISE] / (1 - row[_CONTACT_DECAY])
+    ohms = contacts + row[_OHMS]
     servo = source / (1 + ohms * (row[_CONDUCTANCE] + row[_BOOST]))
     servo = np.clip(servo, -row[_SERVO_RANGE], row[_SERVO_RANGE])
     pins = (source - ohms * row[_BOOST] * servo) / (1 + ohms * row[_CONDUCTANCE])
     state = np.zeros(_STATES)
     state[[COS, SOURCE, SERVO, ERROR]] = 1.0, source, servo, pins - servo
-    state[CURRENT] = row[_CONDUCTANCE] * pins + row[_BOOST] * servo
-    state[CONTACT] = contacts * state[CURRENT]
+    state[CONTACT] = contacts * (row[_CONDUCTANCE] * pins + row[_BOOST] * servo)
     state[OUTPUT] = np.clip(row[_GAIN] * state[ERROR], -row[_LIMIT], row[_LIMIT])
     return state

@@ -42,7 +42,8 @@ def amplify(
     if in_spice:
         prepare_loop(*amplifier, settings, corners, step_s, 0, state, seed).play(step_s, keep)
     else:
-        lna_steps(model.table, state, corners, np.random.default_rng(seed), output)
+        draws = np.random.default_rng(seed).standard_normal(len(corners))
+        lna_steps(model.table[0], state, corners, draws, output)
     if clipped := np.count_nonzero(np.abs(output) >= NEAR_LIMIT * model.limit_v[0]):
         warn(
             f"The amplifier was at its limit for {100 * clipped / len(output):.3g} % of the time. "

@@ -4,10 +4,14 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import cycle
+from threading import Thread
 
 import numpy as np
 
 from ....analog.lna.fast import NEAR_LIMIT
+from ....common.compiled import machine_code
+from ....common.draws import fill_normal
 from ....common.progress import progress
 from ....digital.approximate.node import NodeDetector
 from ....digital.backend import HIGH, Backend
@@ -15,10 +19,10 @@ from ....digital.findings import Findings
 from ....recordings.recording import Recording
 from ...design import Design
 from .chain import Chain
-from .kernel import CLOCK, MODE, NO_SAMPLE, fill_input, play_ticks
+from .kernel import CLOCK, MODE, NO_SAMPLE, SLOT, TICK, fill_input, play_ticks, tally_ticks
 from .user_controller import OwnController, Sample
 
-_CHUNK_TICKS = 2**18
+_CHUNK_STEPS = 2**16  # of the LNA
 _BLOCK_S = 0.01
 # ngspice takes over this long before its span, so that the choppers' start-up stays outside it.
 _LEAD_IN_S = 0.02
@@ -90,7 +94,8 @@ def play(
     whole = max(math.ceil(recording.duration_s * chain.tick_rate - 1e-6), span.stop)
     end = min(span.stop + math.ceil(_RUN_OUT_S * chain.tick_rate), whole)
     rng = np.random.default_rng([chain.seed, _REDRAW] if redraw else chain.seed)
-    player = _Player(recording, design, chain, span, end, controller, rng)
+    with progress("Compiling the loop, once"):
+        player = _Player(recording, design, chain, span, end, controller, rng)
     began, in_spice = time.perf_counter(), None
     if spice:
         with progress("Closing the loop", spice.start) as advance:
@@ -154,21 +159,27 @@ class _Player:
         self.gains = np.zeros(ticks if chain.switches_gain else 0, np.float32)
         self.errors = np.zeros((ticks // self.clock["block"] + 1, 3), np.float32)
         first_v, first_mode = float(self.signal[0]), int(self.modes[0])
-        clean = (chain.lna.clean_settled(first_v, mode) for mode in (HIGH, first_mode))
-        self.states = np.stack([chain.lna.settled(first_v, first_mode), *clean])
+        self.state = chain.lna.settled(first_v, first_mode)
+        clean = np.stack([chain.lna.clean_settled(first_v, mode) for mode in (HIGH, first_mode)])
         self.clock["gain"] = chain.lna.gain[first_mode]
-        self._arguments = (
-            *(self.signal, self.clocks, self.settings),
-            *(np.stack([chain.lna.table, chain.lna.clean_table]), self.states),
-            *(rng, self.backend.state, self.backend.log),
-            *(self.modes, self.words, self.gains, self.errors, outside.state if outside else None),
-        )
-        with progress("Compiling the loop, once"):
-            play_ticks(0, 0, _NO_SPICE, *self._arguments)
+        self.chunk = chunk = min(max(_CHUNK_STEPS // chain.steps_per_tick, 1), ticks)
+        self.rng, self.draws = rng, np.empty(chunk * (chain.steps_per_tick + chain.slots))
+        self.clock["drawn"], self.clock["is_noisy"] = len(self.draws), design.lna.noise
+        self.clean_v = 0.0
+        self._tallier: Thread | None = None
+        self._runs = cycle([self._run_arrays(), self._run_arrays()])  # one to play, one to tally
+        digital = self.backend.state, self.backend.log, self.gains, outside and outside.state
+        self._playing = (chain.lna.table, self.state, self.draws, *digital)
+        self._tallying = (chain.lna.clean_table, clean, self.errors)
+        run = next(self._runs)
+        self._fill_input = machine_code(fill_input, run[0], self.signal, self.clocks, 0)
+        self._fill_normal = machine_code(fill_normal, self.draws, rng)
+        self._play_ticks = machine_code(play_ticks, 0, 0, _NO_SPICE, *run, *self._playing)
+        self._tally_ticks = machine_code(tally_ticks, 0, 0, *run, *self._tallying, 0.0)
 
     def play_to(self, last: int, advance: Callable[[float], None]) -> None:
         """Play at the fast level up to a tick."""
-        chunk = 1 if self.controller else _CHUNK_TICKS
+        chunk = 1 if self.controller else self.chunk
         while self.tick < last:
             stops = (self.span.start, self.span.stop, self.tick + chunk, last)
             count = min(stop for stop in stops if stop > self.tick) - self.tick
@@ -181,7 +192,7 @@ class _Player:
 
         design, chain, origin = self.design, self.chain, self.tick - 1
         grid = np.empty((ticks.stop - 1 - origin) * chain.steps_per_tick + 1)
-        fill_input(grid, self.signal, self.clocks, origin)
+        fill_input(grid, self.signal, self.clocks, origin * chain.steps_per_tick)
         settings = [(setting.current, setting.gain_db) for setting in chain.settings]
         outputs, slots_v = np.empty((2, len(ticks))), np.empty(chain.slots)
 
@@ -201,7 +212,7 @@ class _Player:
                 grid,
                 chain.step_s,
                 int(self.modes[max(origin, 0)]),
-                self.states[0].copy(),
+                self.state.copy(),
                 chain.seed,
             ),
         ).play(chain.step_s * (chain.steps_per_tick // chain.slots), on_sample)
@@ -211,12 +222,39 @@ class _Player:
         if self.tick == self.span.start:
             for tally in ("conversions", "clipped", "as_if_high"):
                 self.settings[tally] = 0
-        play_ticks(self.tick, self.tick + count, spice_v, *self._arguments)
-        self.tick += count
+        first, last, steps = self.tick, self.tick + count, self.chain.steps_per_tick
+        run = next(self._runs)
+        self._fill_input(run[0][: count * steps], self.signal, self.clocks, (first - 1) * steps + 1)
+        self._draw(count * (steps + self.chain.slots))
+        self._play_ticks(first, last, spice_v, *run, *self._playing)
+        if self._tallier:
+            self._tallier.join()
+        if count < self.chunk or last in (self.span.start, self.span.stop, len(self.words)):
+            self._tally(first, last, run)
+        else:
+            self._tallier = Thread(target=self._tally, args=(first, last, run))
+            self._tallier.start()
+        self.tick = last
         if self.controller:
             self.modes[self.tick] = self._ask(self.controller, self.tick - 1)
         if self.tick == self.span.stop:
             self.tallies = self.settings.copy()
+
+    def _run_arrays(self) -> tuple[np.ndarray, ...]:
+        """What `play_ticks` and `tally_ticks` both take, from `grid` to `slots`."""
+        grid = np.empty(self.chunk * self.chain.steps_per_tick)
+        played = np.empty(self.chunk, TICK), np.empty((self.chunk, self.chain.slots), SLOT)
+        return grid, self.clocks, self.settings, self.modes, self.words, *played
+
+    def _tally(self, first: int, last: int, run: tuple[np.ndarray, ...]) -> None:
+        self.clean_v = self._tally_ticks(first, last, *run, *self._tallying, self.clean_v)
+
+    def _draw(self, count: int) -> None:
+        """Have so many unused draws ready."""
+        unused = self.draws[self.clock["drawn"] :]
+        if len(unused) < count:
+            self.draws[: len(unused)], self.clock["drawn"] = unused, 0
+            self._fill_normal(self.draws[len(unused) :], self.rng)
 
     def _ask(self, controller: OwnController, tick: int) -> int:
         if self.words[tick] == NO_SAMPLE:

@@ -37,7 +37,7 @@ def both_levels():
         model, rng = measure_lna_model(*front_end, step_s, 0), np.random.default_rng(0)
         state = model.settled(signal[0], 0)
         for volts in signal[1 : warm_up + 1]:
-            lna_step(model.table, state, 0, volts, rng)
+            lna_step(model.table[0], state, volts, rng.standard_normal())
         signal, start, spice = signal[warm_up:], state.copy(), []
 
         def setting(k):
@@ -48,7 +48,8 @@ def both_levels():
             return setting(k)
 
         fast = [state[OUTPUT]]
-        fast += [lna_step(model.table, state, setting(k), v, rng) for k, v in enumerate(signal[1:])]
+        for k, volts in enumerate(signal[1:]):
+            fast.append(lna_step(model.table[setting(k)], state, volts, rng.standard_normal()))
         prepare_loop(*front_end, signal, step_s, 0, start, 0).play(step_s, on_sample)
         return np.array(fast), np.array(spice)
 

@@ -28,7 +28,7 @@ def model_of(lna, electrode, settings=HIGH, step_s=1e-3):
 def played(model, signal, table=None, seed=0):
     state, rng = model.settled(signal[0], 0), np.random.default_rng(seed)
     table = model.table if table is None else table
-    return np.array([lna_step(table, state, 0, volts, rng) for volts in signal])
+    return np.array([lna_step(table[0], state, volts, rng.standard_normal()) for volts in signal])
 
 
 @pytest.mark.parametrize(

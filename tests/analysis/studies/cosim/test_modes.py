@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from nanoafe import Design, InputError
+from nanoafe.analysis.result import details
+from nanoafe.analysis.studies.cosim import player
 from nanoafe.analysis.studies.cosim.run import simulate, with_wave_error
 from nanoafe.analysis.studies.cosim.user_controller import OwnController
 from nanoafe.recordings.excerpt import open_excerpt
@@ -101,3 +103,12 @@ def test_two_runs_that_are_always_high_differ_by_their_noise():
 def test_rates_that_do_not_fit_the_decimator_are_refused(keys, message):
     with pytest.raises(InputError, match=message):
         simulate(ECG, OVERSAMPLED.set(keys), 0)
+
+
+def test_the_length_of_the_passes_changes_nothing(monkeypatch):
+    excerpt, traces = open_excerpt(synthetic_ecg(20), start=12, duration=4), []
+    for steps in (10**6, 4000, 777):  # one pass; passes that end with the span; and that do not
+        monkeypatch.setattr(player, "_CHUNK_STEPS", steps)
+        traces.append(details(simulate(excerpt, OVERSAMPLED, 0)).trace)
+    for name in ("words", "modes", "errors", "tallies"):
+        assert all(np.array_equal(getattr(t, name), getattr(traces[0], name)) for t in traces[1:])
