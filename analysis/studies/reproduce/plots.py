@@ -20,7 +20,7 @@ _LOOKS = {
 }
 
 
-def draw_tally(papers: Mapping[str, Sequence[Row]], figure: Figure) -> None:
+def draw_tally(figure: Figure, papers: Mapping[str, Sequence[Row]]) -> None:
     """Stacked bars of each paper's verdicts, in a panel for each kind."""
     for axes, kind in zip(figure.subplots(1, len(KINDS), sharey=True), KINDS, strict=True):
         counts = [

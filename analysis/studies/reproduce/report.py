@@ -20,4 +20,5 @@ def sections(result: ReproduceResult) -> list[Section]:
 
     groups = details(result).by_authors()
     rules, *rest = (replace(s, text=s.text.replace("`", "")) for s in body(details(result)))
-    return [replace(rules, draw=partial(draw_tally, groups), height=1.3 + 0.3 * len(groups)), *rest]
+    draw = partial(draw_tally, papers=groups)
+    return [replace(rules, draw=draw, height=1.3 + 0.3 * len(groups)), *rest]

@@ -11,7 +11,7 @@ from .result import SizeResult
 _WIDE = 30  # a spread of values that needs a logarithmic axis
 
 
-def convergence(figure: Figure, result: SizeResult) -> None:
+def draw_convergence(figure: Figure, result: SizeResult) -> None:
     """The objective of every design, and the best so far that passes."""
     found, axes = details(result), figure.subplots()
     goal, counts = found.goal, np.arange(1, len(found.tried) + 1)
@@ -30,7 +30,7 @@ def convergence(figure: Figure, result: SizeResult) -> None:
     figure.legend(loc="outside upper right", ncols=3)
 
 
-def influence(figure: Figure, result: SizeResult) -> None:
+def draw_influence(figure: Figure, result: SizeResult) -> None:
     """A cell for each variable and measure, coloured against that measure's largest change."""
     names, axes = list(details(result).goal.measures), figure.subplots()
     moves = np.array([[row[name] for name in names] for row in result.influence.values()])

@@ -63,14 +63,14 @@ def sections(result: SizeResult) -> list[Section]:
         "Each dot is a design at its worst corner. Scattered stretches are differential evolution, "
         "and tight ones climb from its best design. A line that still moves at the right needs a "
         "larger budget.",
-        partial(plots.convergence, result=result),
+        partial(plots.draw_convergence, result=result),
     )
     influence = Section(
         "Which variables matter",
         f"Each variable of the sized circuit rises in turn by {percent(NUDGE)} of its "
         "range, or by 1 if it is a whole number. The cells show how each measure changes at its "
         "worst corner.",
-        partial(plots.influence, result=result),
+        partial(plots.draw_influence, result=result),
         height=1.3 + 0.32 * len(found.variables),
     )
     corners = Section("Corners", "corners.csv holds every measure.", table=_corners(result))

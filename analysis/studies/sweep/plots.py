@@ -30,7 +30,7 @@ class Plotted(NamedTuple):
     limits: Sequence[float]
 
 
-def curves(measure: Plotted, axes: Sequence[Axis], values: np.ndarray, figure: Figure) -> None:
+def draw_curves(figure: Figure, measure: Plotted, axes: Sequence[Axis], values: np.ndarray) -> None:
     """The measure along the first axis, with a curve for each value of the second."""
     plot = figure.subplots()
     x, order = _along(plot, "x", axes[0])
@@ -42,7 +42,9 @@ def curves(measure: Plotted, axes: Sequence[Axis], values: np.ndarray, figure: F
     _show_measure(plot, "y", measure, values)
 
 
-def heat_map(measure: Plotted, axes: Sequence[Axis], values: np.ndarray, figure: Figure) -> None:
+def draw_heat_map(
+    figure: Figure, measure: Plotted, axes: Sequence[Axis], values: np.ndarray
+) -> None:
     """The measure over two axes. A point without a value is blank."""
     plot = figure.subplots()
     (x, across), (y, up) = _along(plot, "x", axes[0]), _along(plot, "y", axes[1])
@@ -57,8 +59,8 @@ def heat_map(measure: Plotted, axes: Sequence[Axis], values: np.ndarray, figure:
         plot.contour(x, y, image, sorted(set(crossed)), colors=RED, linestyles="--")
 
 
-def histograms(
-    measure: Plotted, groups: Mapping[str, np.ndarray], title: str, figure: Figure
+def draw_histograms(
+    figure: Figure, measure: Plotted, groups: Mapping[str, np.ndarray], title: str
 ) -> None:
     """The spread of Monte Carlo runs, in a row for each group."""
     known = {name: runs[np.isfinite(runs)] for name, runs in groups.items()}
@@ -81,7 +83,7 @@ def histograms(
         plot.label_outer()
 
 
-def bands(measure: Plotted, axis: Axis, runs: np.ndarray, figure: Figure) -> None:
+def draw_bands(figure: Figure, measure: Plotted, axis: Axis, runs: np.ndarray) -> None:
     """The median and the extremes of the Monte Carlo runs, along an axis."""
     plot = figure.subplots()
     x, order = _along(plot, "x", axis)
@@ -92,11 +94,11 @@ def bands(measure: Plotted, axis: Axis, runs: np.ndarray, figure: Figure) -> Non
     _show_measure(plot, "y", measure, runs)
 
 
-def waveforms(
+def draw_waveforms(
+    figure: Figure,
     along: Plotted,
     measure: Plotted,
     traces: Mapping[str, tuple[np.ndarray, np.ndarray]],
-    figure: Figure,
 ) -> None:
     """One kept vector at several points."""
     plot = figure.subplots()

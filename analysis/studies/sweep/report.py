@@ -54,7 +54,8 @@ def _measure_section(result: SweepResult, name: str) -> Section:
     else:
         axes, cube, held = _two_axes(axes, cube)
         is_map = len(axes) == 2 and _suits_map(*axes)
-        draw = partial(plots.heat_map if is_map else plots.curves, measure, axes, cube)
+        plot = plots.draw_heat_map if is_map else plots.draw_curves
+        draw = partial(plot, measure=measure, axes=axes, values=cube)
         height = (3.8 if is_map else 2.8) + plots.room_for_names(axes[0])
         notes += [f"At {data.grid.label(held)}; points.csv has the rest."] * bool(held)
     return Section(name, " ".join(notes), draw, height=height)
@@ -79,12 +80,14 @@ def _spread(
     measure: plots.Plotted, axes: list[Axis], cube: np.ndarray
 ) -> tuple[partial[None], float]:
     if not axes:
-        return partial(plots.histograms, measure, {"": cube}, ""), 2.8
+        return partial(plots.draw_histograms, measure=measure, groups={"": cube}, title=""), 2.8
     axis, runs = axes[0], cube.reshape(len(axes[0].values), -1)
     if len(axis.values) > _MAX_CURVES or (axis.is_numeric and len(axis.values) >= _LEAST_MAP_SIDE):
-        return partial(plots.bands, measure, axis, runs), 2.8 + plots.room_for_names(axis)
+        draw = partial(plots.draw_bands, measure=measure, axis=axis, runs=runs)
+        return draw, 2.8 + plots.room_for_names(axis)
     groups = {axis.label(value): row for value, row in zip(axis.values, runs, strict=True)}
-    return partial(plots.histograms, measure, groups, axis.key), 1.2 + 0.6 * len(groups)
+    draw = partial(plots.draw_histograms, measure=measure, groups=groups, title=axis.key)
+    return draw, 1.2 + 0.6 * len(groups)
 
 
 def _spread_note(data: SweepDetails, name: str, axes: list[Axis], cube: np.ndarray) -> str:
@@ -107,12 +110,13 @@ def _waveform_sections(result: SweepResult) -> list[Section]:
             along = next(c for c in variable.coords.values() if c.dims == variable.dims)
             x, y = (each.to_numpy().reshape(result.points, -1) for each in (along, variable))
             traces = {text: (x[index], y[index]) for text, index in picked.items()}
-            names = [
+            across, up = (
                 plots.Plotted(str(each.name).partition("_")[2], each.attrs.get("units", ""), [])
                 for each in (along, variable)
-            ]
+            )
             note = f"{len(picked)} of {result.points:,} points; points.nc holds them all."
-            body.append(Section(str(name), note, partial(plots.waveforms, *names, traces)))
+            draw = partial(plots.draw_waveforms, along=across, measure=up, traces=traces)
+            body.append(Section(str(name), note, draw))
     return body[:_MAX_PLOTS]
 
 

@@ -1,8 +1,7 @@
-"""The words and plots of the ADC's datasheet."""
+"""The words of the ADC's datasheet."""
 
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,6 @@ from .....common.units import format_quantity
 from ....reports.parts import Section, Summary, Table, Tile
 from ....result import details
 from .result import AdcDatasheet
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def summary(sheet: AdcDatasheet) -> Summary:
@@ -53,7 +49,12 @@ def summary(sheet: AdcDatasheet) -> Summary:
 
 def sections(sheet: AdcDatasheet) -> list[Section]:
     """The body of the report."""
+    from . import plots
+
     measured, is_own = details(sheet), bool(sheet.design.adc.netlist_file)
+    logic = "The logic and the clocks are off the chip, and draw nothing."
+    if sheet.design.adc.logic_energy or sheet.design.adc.logic_leakage:
+        logic = "It includes the gates that the logic drives, and the allowance for its register."
     return [
         Section(
             "Linearity",
@@ -61,22 +62,22 @@ def sections(sheet: AdcDatasheet) -> list[Section]:
             if is_own
             else "The edges follow from bit weights measured in ngspice, and whole conversions "
             "on each side of three of them agree. Another seed draws other capacitors.",
-            partial(_draw_linearity, measured.edges),
+            partial(plots.draw_linearity, edges=measured.edges),
             height=4.2,
         ),
         Section(
             "Spectrum",
             f"A full-scale sine through those edges, {linearity.SAMPLES:,} samples with no window. "
             "The converter's noise is added as a flat floor.",
-            partial(_draw_spectrum, measured, sheet.sample_rate_hz),
+            partial(plots.draw_spectrum, measured=measured, sample_rate_hz=sheet.sample_rate_hz),
         ),
         Section(
             "Energy",
             "The charge drawn from the vdd pin in a period, over 48 conversions of a sine."
             if is_own
-            else "The charge drawn from the supply, which is also the reference. The logic and the "
-            "clocks are ideal and draw nothing. The power above is the mean over the sine's codes.",
-            partial(_draw_energy, measured.energy_j),
+            else f"The charge drawn from the supply, which is also the reference. {logic} The "
+            "power above is the mean over the sine's codes.",
+            partial(plots.draw_energy, energy_j=measured.energy_j),
             _power_and_noise(sheet, measured),
             height=2.6,
         ),
@@ -94,38 +95,3 @@ def _power_and_noise(sheet: AdcDatasheet, measured: Measured) -> Table:
     ]
     cells = [(name, format_quantity(value, unit)) for name, value, unit in rows]
     return Table(("Quantity", "Value"), cells)
-
-
-def _draw_linearity(edges: np.ndarray, figure: "Figure") -> None:
-    upper, lower = figure.subplots(2, sharex=True)
-    for axes, name, errors in ((upper, "DNL", linearity.dnl), (lower, "INL", linearity.inl)):
-        lsb = errors(edges)
-        reach = max(0.5, 1.1 * float(np.abs(lsb).max()))
-        axes.step(np.arange(1, lsb.size + 1), lsb, where="mid", linewidth=0.9)
-        axes.set(ylabel=f"{name} (LSB)", ylim=(-reach, reach))
-        axes.set_title(f"{name} {lsb.max():+.2f} / {lsb.min():+.2f} LSB", loc="left")
-    lower.set(xlabel="Code", xlim=(0, edges.size))
-
-
-def _draw_spectrum(measured: Measured, sample_rate_hz: float, figure: "Figure") -> None:
-    from ....reports.style import RED, si_axis
-
-    spectrum = linearity.spectrum(measured.edges, measured.noise_vrms)
-    frequency = np.arange(1, spectrum.shares.size + 1) * sample_rate_hz / linearity.SAMPLES
-    axes = figure.subplots()
-    axes.plot(frequency, 10 * np.log10(spectrum.shares), linewidth=0.7)
-    label = f"highest spur, {spectrum.sfdr_db:.1f} dB down"
-    axes.axhline(-spectrum.sfdr_db, color=RED, linestyle="--", linewidth=0.9, label=label)
-    axes.set(xlabel="Frequency", ylabel="Power in each bin (dBc)", xlim=(0, sample_rate_hz / 2))
-    si_axis(axes.xaxis, "Hz")
-    axes.legend(loc="upper right")
-
-
-def _draw_energy(energy_j: np.ndarray, figure: "Figure") -> None:
-    from ....reports.style import si_axis
-
-    axes = figure.subplots()
-    axes.plot(energy_j)
-    axes.set(xlabel="Code", ylabel="Energy of one conversion")
-    axes.set(xlim=(0, energy_j.size - 1), ylim=(0, 1.1 * energy_j.max()))
-    si_axis(axes.yaxis, "J")

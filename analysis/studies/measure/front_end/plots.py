@@ -10,7 +10,7 @@ from ....reports.style import GREY, si_axis
 _PARTS = ("Electrodes", "LNA", "Buffer and filter")
 
 
-def response(figure: Figure, curves: Curves, design: Design) -> None:
+def draw_response(figure: Figure, curves: Curves, design: Design) -> None:
     """The gain with and without the load, and the two tones."""
     frequency, axes = np.geomspace(0.01, 1e4, 300), figure.subplots()
     axes.semilogx(frequency, _db(curves.response.magnitude(frequency)), label="Small signals")
@@ -24,7 +24,7 @@ def response(figure: Figure, curves: Curves, design: Design) -> None:
     axes.legend(loc="lower center")
 
 
-def codes(figure: Figure, curves: Curves, design: Design) -> None:
+def draw_codes(figure: Figure, curves: Curves, design: Design) -> None:
     """Each conversion, and those that the figures are taken from."""
     assert curves.codes is not None
     values, axes = curves.codes.codes.codes, figure.subplots()
@@ -35,7 +35,7 @@ def codes(figure: Figure, curves: Curves, design: Design) -> None:
     axes.legend()
 
 
-def noise(figure: Figure, curves: Curves, design: Design) -> None:
+def draw_noise(figure: Figure, curves: Curves, design: Design) -> None:
     """Each part's density, referred to the body."""
     found, axes = curves.response, figure.subplots()
     shown = (found.frequency >= 0.099) & (found.frequency <= 2e3)
@@ -50,7 +50,7 @@ def noise(figure: Figure, curves: Curves, design: Design) -> None:
     axes.legend()
 
 
-def range_and_pulse(figure: Figure, curves: Curves, _design: Design) -> None:
+def draw_range_and_pulse(figure: Figure, curves: Curves) -> None:
     """The output against the ramp, and the baseline round the pulse."""
     assert curves.swing is not None
     assert curves.pulse is not None

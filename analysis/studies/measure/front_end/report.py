@@ -2,7 +2,6 @@
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING
 
 from .....analog.front_end.standard import LIMITS
 from .....analog.front_end.swing import SHORTFALL
@@ -13,9 +12,6 @@ from ....reports.parts import Section, Summary, Table, Tile
 from ....result import details
 from ..transistors import transistor_sections
 from .result import FrontEndDatasheet
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def summary(sheet: FrontEndDatasheet) -> Summary:
@@ -67,7 +63,10 @@ def _standard(sheet: FrontEndDatasheet) -> Table:
 
 def sections(sheet: FrontEndDatasheet) -> list[Section]:
     """The body of the report."""
-    design, powers = sheet.design, details(sheet).noise_powers or {}
+    from . import plots
+
+    design, curves = sheet.design, details(sheet)
+    powers = curves.noise_powers or {}
     total = sum(powers.values())
     rows = [
         (name, format_quantity(math.sqrt(power), "V"), f"{100 * power / total:.1f} %")
@@ -80,13 +79,13 @@ def sections(sheet: FrontEndDatasheet) -> list[Section]:
             "Response",
             "From the body to the ADC's input, with any clock running and the ADC's array as a "
             "capacitor. The points are from the codes of the whole netlist.",
-            partial(_draw, "response", sheet),
+            partial(plots.draw_response, curves=curves, design=design),
         ),
         Section(
             "Codes",
             "Two tones through the electrodes, the LNA, any buffer and the ADC, in one transient. "
             "The ENOB counts all that the codes hold beside them, and the devices' noise.",
-            partial(_draw, "codes", sheet),
+            partial(plots.draw_codes, curves=curves, design=design),
             height=2.8,
         ),
         Section(
@@ -94,20 +93,14 @@ def sections(sheet: FrontEndDatasheet) -> list[Section]:
             f"Referred to the body, from {design.band}. Beside it, {mains} of mains on both "
             f"electrodes leaves {format_quantity(sheet.mains_v, 'V')}, if one has "
             f"{design.front_end.imbalance:.0%} more impedance than the other.",
-            partial(_draw, "noise", sheet),
+            partial(plots.draw_noise, curves=curves, design=design),
             Table(("Source", "Noise, rms", "Share of the power"), rows),
         ),
         Section(
             "Input range and pulse",
             f"The range ends where the output falls {SHORTFALL:.0%} short of a slow ramp. The "
             "pulse is 3 mV for 100 ms, through the small-signal response.",
-            partial(_draw, "range_and_pulse", sheet),
+            partial(plots.draw_range_and_pulse, curves=curves),
         ),
         *transistor_sections(sheet.transistors),
     ]
-
-
-def _draw(plot: str, sheet: FrontEndDatasheet, figure: "Figure") -> None:
-    from . import plots
-
-    getattr(plots, plot)(figure, details(sheet), sheet.design)

@@ -12,7 +12,7 @@ from .....common.units import format_quantity
 from ....reports.style import GREEN, GREY, ORANGE, si_axis
 
 
-def bode(response: Response, figure: Figure) -> None:
+def draw_bode(figure: Figure, response: Response) -> None:
     """Gain and phase, from two decades under the cut-off to four above it."""
     ratio = response.frequency_hz / response.cutoff_hz
     shown = (ratio > 1e-2) & (ratio < 1e4)
@@ -26,7 +26,7 @@ def bode(response: Response, figure: Figure) -> None:
     figure.axes[0].legend(loc="upper right")
 
 
-def linearity(response: Response, figure: Figure) -> None:
+def draw_linearity(figure: Figure, response: Response) -> None:
     """The DC transfer and its slope, with the input range shaded."""
     transfer, slope = figure.subplots(1, 2)
     transfer.plot(response.input_v, response.output_v)
@@ -47,7 +47,7 @@ def linearity(response: Response, figure: Figure) -> None:
     transfer.legend(loc="upper left")
 
 
-def noise(spectrum: OutputNoise, figure: Figure) -> None:
+def draw_noise(figure: Figure, spectrum: OutputNoise) -> None:
     """The output's noise density."""
     axes = figure.subplots()
     axes.loglog(spectrum.frequency_hz, spectrum.density_v_rthz)
@@ -56,7 +56,7 @@ def noise(spectrum: OutputNoise, figure: Figure) -> None:
     si_axis(axes.yaxis, "V/√Hz")
 
 
-def temperature(conditions: Sequence[Condition], limit_hz: float, figure: Figure) -> None:
+def draw_temperature(figure: Figure, conditions: Sequence[Condition], limit_hz: float) -> None:
     """The cut-off against temperature, beside the slowest wavelet's frequency."""
     axes = figure.subplots()
     celsius = [case.process.temperature for case in conditions]
@@ -68,7 +68,7 @@ def temperature(conditions: Sequence[Condition], limit_hz: float, figure: Figure
     axes.legend(loc="upper left")
 
 
-def mismatch(chips: Sequence[Condition], figure: Figure) -> None:
+def draw_mismatch(figure: Figure, chips: Sequence[Condition]) -> None:
     """Histograms of the cut-off and the offset."""
     panels = (("Cut-off", "cutoff_hz", "Hz"), ("Offset", "offset_v", "V"))
     for axes, (label, name, unit) in zip(figure.subplots(1, 2), panels, strict=True):

@@ -60,25 +60,25 @@ def sections(sheet: GmcDatasheet) -> list[Section]:
         Section(
             "Frequency response",
             "The OTA follows its own output. Well above the cut-off, the circuit integrates.",
-            partial(plots.bode, details(sheet).response),
+            partial(plots.draw_bode, response=details(sheet).response),
         ),
         Section(
             "Linearity",
             f"The input range is as far as the input can go both ways with the DC slope within "
             f"{TOLERANCE_DB} dB of one. Voltages are about the common mode.",
-            partial(plots.linearity, details(sheet).response),
+            partial(plots.draw_linearity, response=details(sheet).response),
         ),
     ]
     if noise := details(sheet).noise:
         text = "At the output of the closed loop, with the reset open."
-        found.append(Section("Noise", text, partial(plots.noise, noise)))
+        found.append(Section("Noise", text, partial(plots.draw_noise, spectrum=noise)))
     if measured := _measured(sheet, "temperature"):
         text = "The steered share of the current is exponential in Vgc over kT/q, and Vgc is fixed."
-        draw = partial(plots.temperature, measured, SLOWEST_WAVELET_HZ)
+        draw = partial(plots.draw_temperature, conditions=measured, limit_hz=SLOWEST_WAVELET_HZ)
         found.append(Section("Temperature", text, draw))
     if measured := _measured(sheet, "mismatch"):
         text = f"{len(measured)} chips, each with every device drawn from its own spread."
-        found.append(Section("Mismatch", text, partial(plots.mismatch, measured)))
+        found.append(Section("Mismatch", text, partial(plots.draw_mismatch, chips=measured)))
     return found + transistor_sections(sheet.transistors)
 
 

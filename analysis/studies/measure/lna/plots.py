@@ -13,7 +13,7 @@ from ....reports.style import BLUE, GREEN, GREY, ORANGE, literal, si_axis
 _FLOOR_DB = -140.0
 
 
-def bode(figure: Figure, curves: Curves) -> None:
+def draw_bode(figure: Figure, curves: Curves) -> None:
     """Gain and phase."""
     response, passband = curves.response, curves.passband
     shown = (response.frequency >= 0.01) & (response.frequency <= 1e4)
@@ -31,7 +31,7 @@ def bode(figure: Figure, curves: Curves) -> None:
         si_axis(axes.xaxis, "Hz")
 
 
-def noise(figure: Figure, curves: Curves, band: Band) -> None:
+def draw_noise(figure: Figure, curves: Curves, band: Band) -> None:
     """The density at the input, with and without chopping."""
     shown = (curves.noise.frequency >= 0.1) & (curves.noise.frequency <= 2e3)
     frequency = curves.noise.frequency[shown]
@@ -48,7 +48,7 @@ def noise(figure: Figure, curves: Curves, band: Band) -> None:
     axes.legend()
 
 
-def budget(figure: Figure, budget: NoiseBudget) -> None:
+def draw_budget(figure: Figure, budget: NoiseBudget) -> None:
     """The budget by stage, and the amplifier's own part of it by device."""
     stages = {stage.name for stage in budget.stages}
     devices = [part for part in budget.devices if part.name not in stages]
@@ -64,7 +64,7 @@ def budget(figure: Figure, budget: NoiseBudget) -> None:
         axes.grid(axis="y", visible=False)
 
 
-def linearity(figure: Figure, curves: Curves, drive: float) -> None:
+def draw_linearity(figure: Figure, curves: Curves, drive: float) -> None:
     """THD against the input's size, and the harmonics of one tone."""
     against, spectrum = figure.subplots(1, 2)
     points = list(curves.distortions.values())
@@ -77,7 +77,7 @@ def linearity(figure: Figure, curves: Curves, drive: float) -> None:
     spectrum.set(xlabel="Frequency (Hz)", ylabel="Output (dBc)", ylim=(_FLOOR_DB, 5))
 
 
-def settling(figure: Figure, curves: Curves, rate: float) -> None:
+def draw_settling(figure: Figure, curves: Curves, rate: float) -> None:
     """The disturbance after each step, and what the ADC's samples see of it."""
     step = curves.current_step
     assert step is not None

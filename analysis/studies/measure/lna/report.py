@@ -91,12 +91,12 @@ def sections(sheet: LnaDatasheet) -> list[Section]:
             "Bode plot",
             "The line is the small-signal response. The dots are tones in a transient with the "
             "clock running.",
-            partial(plots.bode, curves=curves),
+            partial(plots.draw_bode, curves=curves),
         ),
         Section(
             "Noise spectrum",
             "At the input, from the periodic analysis if the amplifier uses the clock.",
-            partial(plots.noise, curves=curves, band=sheet.design.band),
+            partial(plots.draw_noise, curves=curves, band=sheet.design.band),
         ),
         Section(
             "Noise budget",
@@ -104,7 +104,7 @@ def sections(sheet: LnaDatasheet) -> list[Section]:
             f"{format_quantity(sheet.noise_budget.total_vrms, 'V')} rms. The ADC has "
             f"{adc.bits} bits at {format_quantity(adc.sample_rate, 'S/s')}"
             "; more gain or a faster rate lowers its share.",
-            partial(plots.budget, budget=sheet.noise_budget),
+            partial(plots.draw_budget, budget=sheet.noise_budget),
             height=1.4 + 0.2 * max(len(sheet.noise_budget.devices), 6),
         ),
         Section("Loops and limits", table=_limits(sheet)),
@@ -124,7 +124,7 @@ def _full_sections(sheet: LnaDatasheet) -> list[Section]:
                 "Linearity and spectrum",
                 f"A tone of {MAINS_HZ:g} Hz. The spectrum is at half the output's limit. Below "
                 "about −90 dB, what shows is the simulator's own error.",
-                partial(plots.linearity, curves=curves, drive=THD_DRIVE),
+                partial(plots.draw_linearity, curves=curves, drive=THD_DRIVE),
             )
         )
     if curves.current_step:
@@ -133,7 +133,7 @@ def _full_sections(sheet: LnaDatasheet) -> list[Section]:
                 "Settling after a current step",
                 "The tail current steps from its lowest to its highest and back, on a chip with "
                 "mismatch. The line is the output less what it would have been.",
-                partial(plots.settling, curves=curves, rate=sheet.design.adc.sample_rate),
+                partial(plots.draw_settling, curves=curves, rate=sheet.design.adc.sample_rate),
             )
         )
     return found
