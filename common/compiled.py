@@ -1,45 +1,41 @@
-"""numba's machine code: made in little time, and kept between runs.
+"""numba's machine code, kept between runs. As with results, a bad cache only ever costs time."""
 
-As with results, a bad cache only ever costs time.
-"""
-
-import gc
+import atexit
 import pickle
+import subprocess
+import sys
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
-from types import SimpleNamespace
+from tempfile import TemporaryFile
 from typing import Any
 
 import numba
-from llvmlite.binding import Linkage
 from numba.core import cgutils, types
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 from numba.core.ccallback import CFunc
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
-from numba.core.registry import CPUDispatcher
 from numba.core.serialize import dumps
 from numba.core.sigutils import normalize_signature
 from numba.extending import intrinsic
 
+from .linking import Whole, whole
+
+_COMPILE = """
+import gc, importlib, os, pickle, sys
+gc.disable()
+sys.path[:], module, name = pickle.load(sys.stdin.buffer)
+getattr(importlib.import_module(module), name).compile(pickle.load(sys.stdin.buffer))
+os._exit(0)
+"""
+_aside: dict[Whole, subprocess.Popen[bytes]] = {}
+
 
 def compiled(*, cache: bool = True, **options: Any) -> Callable[[Callable[..., Any]], Any]:
-    """In place of `njit(cache=True, ...)`, which fails on a damaged file or a full disk.
+    """In place of `njit(cache=True, ...)`, which fails on a damaged file or a full disk."""
 
-    `njit` also optimises a function and makes its machine code, only to do both again in each
-    compiled caller. Here, that happens once, in the function that Python calls.
-    """
-
-    def decorate(function: Callable[..., Any]) -> _Whole:
-        whole = _Whole(
-            function,
-            {},
-            {"nopython": True, "no_cfunc_wrapper": True, **options},
-            pipeline_class=_WholeCompiler,
-        )
-        return _kept(whole, function) if cache else whole
+    def decorate(function: Callable[..., Any]) -> Whole:
+        made = whole(function, options)
+        return _kept(made, function) if cache else made
 
     return decorate
 
@@ -63,8 +59,25 @@ def machine_code(function: Any, *examples: object) -> Callable[..., Any]:
     return function.compile(tuple(map(numba.typeof, examples)))
 
 
+def compile_aside(function: Any, *examples: object) -> None:
+    """Have another process put a function into the cache, if it is not there. `address` waits."""
+    kinds, cache = tuple(map(numba.typeof, examples)), function._cache
+    if function in _aside or kinds in function.overloads or not isinstance(cache, _TolerantCache):
+        return
+    if not cache.holds(kinds, function.targetctx):
+        with suppress(OSError), TemporaryFile() as job:
+            pickle.dump((sys.path, function.__module__, function.__name__), job)
+            pickle.dump(kinds, job)
+            job.seek(0)
+            command, quiet = [sys.executable, "-Pc", _COMPILE], subprocess.DEVNULL
+            _aside[function] = subprocess.Popen(command, stdin=job, stdout=quiet, stderr=quiet)
+            atexit.register(_aside[function].kill)
+
+
 def address(function: Any, *examples: object) -> int:
-    """Where that machine code lies in this process, for `call_at`."""
+    """Where a `compiled` function for such arguments lies in this process, for `call_at`."""
+    if function in _aside:
+        _aside[function].wait()
     kinds = tuple(map(numba.typeof, examples))
     function.compile(kinds)
     code = function.overloads[kinds]
@@ -89,92 +102,6 @@ def _call_at(_typing: Any, address: Any, arguments: Any) -> Any:
 call_at: Any = intrinsic(_call_at)
 
 
-class _Whole(CPUDispatcher):
-    """A function as Python calls it."""
-
-    def compile(self, sig: Any) -> Any:
-        was_collecting = gc.isenabled()
-        gc.disable()  # the compiler makes millions of objects, and little garbage
-        try:
-            return _with_room(super().compile, sig)
-        finally:
-            if was_collecting:
-                gc.enable()
-
-    @cached_property
-    def _part(self) -> "_Part":
-        options = {**self.targetoptions, "no_cpython_wrapper": True}
-        return _Part(self.py_func, {}, options, pipeline_class=_PartCompiler)
-
-    @property
-    def _numba_type_(self) -> types.Dispatcher:
-        return types.Dispatcher(self._part)
-
-
-def _with_room(function: Callable[[Any], Any], argument: Any) -> Any:
-    return function(argument)
-
-
-# CPython maps and unmaps 16 kB whenever a call crosses the end of its stack of frames, which the
-# compiler's deep calls do all the time. A frame of just over 1 MB gets 2 MB: the rest is theirs.
-_with_room.__code__ = _with_room.__code__.replace(co_stacksize=2**17)
-
-
-class _Part(CPUDispatcher):
-    """A function as compiled ones call it."""
-
-    def get_call_template(self, args: Any, kws: Any) -> Any:
-        """One version serves all constant arguments."""
-        return super().get_call_template(tuple(map(types.unliteral, args)), kws)
-
-
-class _WholeCompiler(Compiler):
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.library = _WholeCode(self.state.targetctx.codegen(), func.__qualname__)
-        self.state.library.enable_object_caching()
-        return super().compile_extra(func)
-
-
-class _WholeCode(JITCodeLibrary):
-    """LLVM's code for a whole. Its parts are its own, so those with one caller merge into it."""
-
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        for function in self._final_module.functions:
-            if function.linkage == Linkage.linkonce_odr and function.name.startswith("_ZN"):
-                function.linkage = Linkage.internal
-        super()._optimize_final_module()
-
-
-class _PartCompiler(Compiler):
-    def compile_extra(self, func: Callable[..., Any]) -> Any:
-        self.state.library = _PartCode(self.state.targetctx.codegen(), func.__qualname__)
-        return super().compile_extra(func)
-
-
-class _PartCode(JITCodeLibrary):
-    """LLVM's code for a part. It is neither optimised nor assembled until it is in a whole."""
-
-    def _optimize_functions(self, ll_module: Any) -> None:
-        ll_module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    def get_pointer_to_function(self, name: str) -> int:
-        self._ensure_finalized()
-        return 0
-
-    @property
-    def codegen(self) -> Any:
-        return SimpleNamespace(set_env=lambda *_: None)  # there is no machine code to set it in
-
-
 def _kept(compiler: Any, function: Callable[..., Any]) -> Any:
     with suppress(RuntimeError):  # no folder can be written
         compiler._cache = _TolerantCache(function)
@@ -193,6 +120,11 @@ class _Checksummed(CompileResultCacheImpl):
 
 class _TolerantCache(FunctionCache):
     _impl_class = _Checksummed
+
+    def holds(self, sig: Any, target_context: Any) -> bool:
+        with suppress(Exception):
+            return self._cache_file.load(self._index_key(sig, target_context.codegen())) is not None
+        return False
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:

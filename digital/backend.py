@@ -63,7 +63,7 @@ class Backend:
         ticks: int,
         outside_latency_s: float | None = None,
     ) -> None:
-        self.state = np.zeros(1, NODE)
+        self._state = np.zeros(1, NODE)
         self._outside = outside_latency_s is not None
         # A small animal's heart is a human's played fast, so the logic runs on a faster clock.
         self._speed = speed = 1.0 if self._outside else detector.speed
@@ -74,7 +74,7 @@ class Backend:
         self._waves = captured_waves(controller)
         self._power = partial(logic_power, detector, predictor, controller, dtw, sampler, speed)
 
-        self._node = node = self.state[0]
+        self._node = node = self._state[0]
         self._control = control = node["control"]
         self._lms, self._anomalies = control["lms"], control["anomalies"]
         node["policy"], node["mode"] = _POLICIES.get(controller.policy, PREDICTIVE), self.first_mode
@@ -84,8 +84,13 @@ class Backend:
         start_control(control, predictor, controller, human_rate, step_v, speed)
         start_delineator(node["delineator"], dtw, needs_dtw(controller, dtw))
         start_sampler(node["sampler"], sampler, tick_rate)
-        link_node(node, self.log, self._outside)
-        self._hold = machine_code(hold, self.state, self.log, 0.0, 0)
+        self._hold = machine_code(hold, self._state, self.log, 0.0, 0)
+
+    @cached_property
+    def state(self) -> np.ndarray:
+        """The registers. The first use on a machine waits for the kernels to be compiled."""
+        link_node(self._node, self.log, self._outside)
+        return self._state
 
     def step(self, volts: float, fresh: bool = True, age_s: float = -1.0) -> int:
         """`backend_step` from Python, or with an outside detector, `outside_step`."""

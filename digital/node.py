@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from ..common.cache import source_hash
-from ..common.compiled import address, call_at
+from ..common.compiled import address, call_at, compile_aside
 from .control.anomalies import EPISODE
 from .control.controller import CONTROL, take_beat, wants_high
 from .control.waves import note_wave
@@ -46,6 +46,11 @@ LOG = registers(
     ),
     episode=EPISODE,
 )
+
+
+def compile_node_aside() -> None:
+    """Let another core compile the detector and the controller, if they are not in the cache."""
+    compile_aside(_own_sample, np.zeros(1, NODE)[0], np.zeros(1, LOG), 0.0)
 
 
 def link_node(node: Registers, log: np.ndarray, outside: bool) -> None:

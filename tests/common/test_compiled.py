@@ -1,13 +1,15 @@
 import errno
 import gc
+import importlib
 import os
 import runpy
+import sys
 
 import numba
 import numpy as np
 import pytest
 
-from nanoafe.common.compiled import address, call_at, compiled
+from nanoafe.common.compiled import address, call_at, compile_aside, compiled
 
 SOURCE = """
 from nanoafe.common.compiled import compiled, compiled_callback
@@ -56,6 +58,16 @@ def test_a_full_disk_only_costs_time(hits, monkeypatch):
 
     monkeypatch.setattr(os, "replace", full)
     assert (hits(), hits()) == (0, 0)
+
+
+@pytest.mark.usefixtures("hits")
+def test_another_process_compiles_for_this_one(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    double = importlib.import_module("two_kernels").double
+    del sys.modules["two_kernels"]
+    compile_aside(double, 0)
+    assert address(double, 0)
+    assert (double(4), len(double.stats.cache_hits), len(double.stats.cache_misses)) == (8, 1, 0)
 
 
 def test_a_function_is_called_at_its_address():

@@ -16,6 +16,7 @@ from ....common.progress import progress
 from ....digital.approximate.node import NodeDetector
 from ....digital.backend import HIGH, Backend
 from ....digital.findings import Findings
+from ....digital.node import NODE
 from ....recordings.recording import Recording
 from ...design import Design
 from .chain import Chain
@@ -168,14 +169,16 @@ class _Player:
         self.clean_v = 0.0
         self._tallier: Thread | None = None
         self._runs = cycle([self._run_arrays(), self._run_arrays()])  # one to play, one to tally
-        digital = self.backend.state, self.backend.log, self.gains, outside and outside.state
+        digital = self.backend.log, self.gains, outside and outside.state
         self._playing = (chain.lna.table, self.state, self.draws, *digital)
         self._tallying = (chain.lna.clean_table, clean, self.errors)
         run = next(self._runs)
         self._fill_input = machine_code(fill_input, run[0], self.signal, self.clocks, 0)
         self._fill_normal = machine_code(fill_normal, self.draws, rng)
-        self._play_ticks = machine_code(play_ticks, 0, 0, _NO_SPICE, *run, *self._playing)
+        examples = 0, 0, _NO_SPICE, np.zeros(1, NODE), *run, *self._playing
+        self._play_ticks = machine_code(play_ticks, *examples)
         self._tally_ticks = machine_code(tally_ticks, 0, 0, *run, *self._tallying, 0.0)
+        self._node = self.backend.state  # last, since another process may still be compiling for it
 
     def play_to(self, last: int, advance: Callable[[float], None]) -> None:
         """Play at the fast level up to a tick."""
@@ -226,7 +229,7 @@ class _Player:
         run = next(self._runs)
         self._fill_input(run[0][: count * steps], self.signal, self.clocks, (first - 1) * steps + 1)
         self._draw(count * (steps + self.chain.slots))
-        self._play_ticks(first, last, spice_v, *run, *self._playing)
+        self._play_ticks(first, last, spice_v, self._node, *run, *self._playing)
         if self._tallier:
             self._tallier.join()
         if count < self.chunk or last in (self.span.start, self.span.stop, len(self.words)):

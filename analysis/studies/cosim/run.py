@@ -9,11 +9,13 @@ import numpy as np
 from ....analog.adc.own import noise_warnings
 from ....analog.block import MAX_SPICE_S
 from ....analog.lna.parameters import topology_of
+from ....analog.spice.threads import core_count
 from ....common.errors import InputError, suggests_keywords, unknown
 from ....common.parameters import Level
 from ....common.progress import progress
 from ....common.units import format_quantity
 from ....digital.backend import HIGH
+from ....digital.node import compile_node_aside
 from ....digital.parameters import WAVES
 from ....recordings.excerpt import Excerpt, open_excerpt
 from ....recordings.read import Source
@@ -98,6 +100,8 @@ def cosim(
     True
     """
     design = checked_design(design)
+    if core_count() > 1 and not design.approx.enabled:
+        compile_node_aside()
     excerpt = open_excerpt(recording, start, duration, channel, fs, unit, seed, annotations)
     own = None if controller is None else OwnController(controller, design)
     result = with_fair_saving(with_wave_error(excerpt, design, seed, level, spice, own))
