@@ -3,6 +3,7 @@
 import math
 from typing import TYPE_CHECKING, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from ..common.parameters import Hertz, Parameters
@@ -48,3 +49,15 @@ class Band(Parameters):
 def width_hz(band: Band) -> int:
     """A band's width as the NEF counts it: rounded up to whole hertz."""
     return math.ceil(band.high - band.low)
+
+
+def half_power_hz(frequency: np.ndarray, gain: np.ndarray) -> float | None:
+    """Where a gain first falls to 1/√2, in the order given, or None if it never does.
+
+    It lies between the points, so that it moves smoothly with a size and `size` finds its slope.
+    """
+    fallen = np.flatnonzero(gain < 0.5**0.5)
+    if not len(fallen):
+        return None
+    pair = [fallen[0], max(fallen[0] - 1, 0)]
+    return float(np.interp(0.5**0.5, gain[pair], frequency[pair]))

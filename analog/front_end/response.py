@@ -8,6 +8,7 @@ import numpy as np
 
 from ...common.errors import SimulatorError
 from ...common.units import format_quantity
+from ..band import half_power_hz
 from ..devices import require_on
 from ..lna.response import fit_poles, measure_transfer
 from ..spice import Ac, Transient, run
@@ -58,11 +59,9 @@ class Response:
 
     def edges(self, upper_scale: float = 1.0) -> tuple[float | None, float]:
         """Where the gain is 3 dB under that at GAIN_HZ, with its upper end scaled."""
-        frequency = np.geomspace(self.frequency[0], self.frequency[-1], 16_001)
-        size = self.magnitude(frequency) / self.gain * 2**0.5
-        below = frequency[(size < 1) & (frequency < GAIN_HZ)]
-        above = frequency[(size * upper_scale < 1) & (frequency > GAIN_HZ)]
-        return float(below[-1]) if len(below) else None, float([*above[:1], frequency[-1]][0])
+        down, up = (np.geomspace(GAIN_HZ, end, 4000) for end in self.frequency[[0, -1]])
+        upper = half_power_hz(up, upper_scale * self.magnitude(up) / self.gain)
+        return half_power_hz(down, self.magnitude(down) / self.gain), upper or float(up[-1])
 
     def play(self, corners_s: list[float], levels_v: list[float], at_s: np.ndarray) -> np.ndarray:
         """The linear output for an input of straight lines, which starts from 0 and returns."""

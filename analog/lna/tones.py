@@ -7,6 +7,7 @@ import numpy as np
 
 from ...common.errors import SimulatorError
 from ...common.units import format_quantity
+from ..band import half_power_hz
 from ..spice import Waveforms
 from .circuit import Circuit
 from .response import measure_transfer
@@ -82,13 +83,10 @@ def measure_passband(circuit: Circuit) -> Passband:
 def band_edges(circuit: Circuit) -> tuple[float | None, float]:
     """The two −3 dB frequencies: of the AC response, scaled to the chopped tone on each side."""
     response, passband = measure_transfer(circuit), measure_passband(circuit)
-    frequency = np.geomspace(response.frequency[0], response.frequency[-1], 24_001)
-    size = response.magnitude(frequency)
-    lower = size / response.magnitude(GAIN_HZ)
-    upper = size / response.magnitude(EDGE_HZ) * passband.edge_gain / passband.gain
-    below = frequency[(lower < 0.5**0.5) & (frequency < GAIN_HZ)]
-    above = frequency[(upper < 0.5**0.5) & (frequency > GAIN_HZ)]
-    return float(below[-1]) if len(below) else None, float(above[0] if len(above) else np.nan)
+    down, up = (np.geomspace(GAIN_HZ, end, 4000) for end in response.frequency[[0, -1]])
+    lower = response.magnitude(down) / response.magnitude(GAIN_HZ)
+    upper = response.magnitude(up) / response.magnitude(EDGE_HZ) * passband.edge_gain
+    return half_power_hz(down, lower), half_power_hz(up, upper / passband.gain) or np.nan
 
 
 def rejection_stimulus(circuit: Circuit) -> dict[str, float]:

@@ -1,9 +1,11 @@
 import re
 import subprocess
 
+import numpy as np
 import pytest
 
 import nanoafe as afe
+from nanoafe.analog.band import half_power_hz
 
 NARROW = afe.Design(band=afe.Band(low=20, high=82.5))
 
@@ -44,3 +46,11 @@ def test_a_band_that_cannot_be_is_refused(keys, message):
 def test_a_slow_adc_is_warned_of_the_default_band():
     result = afe.cosim(design=afe.Design().set({"adc.sample_rate": 250}), duration=5)
     assert any("Lower band.high to 125 Hz" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("pole_hz", [200, 200.01])
+def test_the_half_power_point_lies_between_the_frequencies(pole_hz):
+    frequency = np.geomspace(10, 1e4, 4000)
+    gain = 1 / np.hypot(1, frequency / pole_hz)
+    assert half_power_hz(frequency, gain) == pytest.approx(pole_hz, rel=1e-6)
+    assert half_power_hz(frequency[:10], gain[:10]) is None
