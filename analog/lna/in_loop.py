@@ -72,6 +72,7 @@ def prepare_loop(
             "rcontact": max(electrode.resistance, _LEAST_OHMS),
             "ccontact": electrode.capacitance,
             "rseries": max(electrode.series_resistance, _LEAST_OHMS),
+            "square_clock": float(first.is_published and level == "macro"),
         }
     )
     lead_s = settling_span(first)

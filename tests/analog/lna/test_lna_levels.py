@@ -1,5 +1,7 @@
 """The fast model against the netlists in the closed loop."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.signal import welch
@@ -10,6 +12,7 @@ from nanoafe.analog.lna.in_loop import prepare_loop
 from nanoafe.analog.lna.noise import measure_noise
 from nanoafe.analog.lna.parameters import Electrode, LnaParameters
 from nanoafe.analog.lna.table import noise_filter
+from nanoafe.analog.spice import run_loop
 from nanoafe.common.errors import InputError
 
 QUIET = LnaParameters(noise=False)
@@ -136,3 +139,14 @@ def test_the_noise_filter_keeps_the_power_of_a_resonant_amplifier():
     impulse[0] += weights[0]
     # A second-order low-pass has a noise bandwidth of π/2 · f0 · Q.
     assert np.sum(impulse**2) == pytest.approx(np.pi / 2 * 150 * 1.2, rel=0.01)
+
+
+def test_the_macro_level_s_square_clock_gives_what_sloped_edges_give():
+    signal = 1e-3 * np.sin(np.arange(21) / 3)
+    amplifier = QUIET, Electrode(), Process(mismatch=True), "macro"
+    square = prepare_loop(*amplifier, HIGH, signal, 1e-3, 0, None, 0)
+    sloped = replace(square, deck=square.deck.with_params({"square_clock": 0}))
+    sampling = {"period_s": 1e-3, "probes": ["out"], "keep": ["out"]}
+    quick, slow = (run_loop(x.deck, x.transient, x.sources, **sampling) for x in (square, sloped))
+    assert quick.samples["out"] == pytest.approx(slow.samples["out"], abs=30e-6)  # of 56 mV
+    assert len(quick.kept.axis) < len(slow.kept.axis) / 2
