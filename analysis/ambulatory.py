@@ -19,11 +19,11 @@ AMBULATORY = {
     **SKY130_LOGIC,
     # examples/ambulatory/find.sh finds the rest.
     "sizes.current_reuse": {
-        "c_miller": 1.581e-11,
-        "attenuation": 32.82,
-        "w_input_p": 0.0001,
-        "w_input_n": 0.0001766,
-        "l_input_n": 4.953e-06,
+        "c_miller": 16.5491e-12,
+        "attenuation": 32.687,
+        "w_input_p": 241.374e-6,
+        "w_input_n": 223.216e-6,
+        "l_input_n": 5.97667e-6,
     },
     "lna": {"topology": "current_reuse", "gain_db": 40.5, "current": 117e-9},
     **{"adc.bits": 12, "adc.sample_rate": 1e3},

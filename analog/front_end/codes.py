@@ -118,7 +118,8 @@ def measure_codes(chain: Chain, response: Response, range_v: float) -> CodeFigur
     lower, upper = gains / response.magnitude(np.array(tones.frequencies))
     # A transient has no device noise, so that of the analyses is added.
     noise = sampled_power(response) + chain.adc_noise_vrms**2
-    error = math.sqrt(unexplained**2 + noise)
+    beyond_rounding = max(unexplained**2 - lsb_v**2 * _rounding_power(tones, codes), 0.0)
+    error = math.sqrt(beyond_rounding + lsb_v**2 / 12 + noise)
     distortion = float(np.mean(tones.fit(codes.given_v)[1] ** 2))
     return CodeFigures(
         tones=tones,
@@ -129,6 +130,16 @@ def measure_codes(chain: Chain, response: Response, range_v: float) -> CodeFigur
         enob=math.log2(2 * chain.supply / (error * math.sqrt(12))),
         distortion_bits=math.log2(1 + distortion / (noise + lsb_v**2 / 12)) / 2,
     )
+
+
+def _rounding_power(tones: Tones, codes: Codes) -> float:
+    """What an ideal quantiser would leave of these samples, in steps squared.
+
+    Over so few it misses its mean of 1/12 by up to half, which would move the ENOB by 0.3 bit.
+    """
+    given, read = codes.given_v[-tones.count :], codes.codes[-tones.count :]
+    exact = np.polyval(np.polyfit(given, read, 1), given)
+    return float(np.mean(tones.fit(np.rint(exact) - exact)[1] ** 2))
 
 
 def _convert(chain: Chain, deck: Deck, tones: Tones) -> Codes:

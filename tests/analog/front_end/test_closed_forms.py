@@ -33,7 +33,7 @@ def test_the_codes_show_the_gain_and_the_pole_of_the_array(sheet):
     assert 10 ** (sheet.gain_db / 20) == pytest.approx(50, rel=0.01)
     assert sheet.bandwidth_hz == pytest.approx(BANDWIDTH_HZ, rel=0.07)
     error = np.hypot(1.6 / 256 / np.sqrt(12), 0.42e-3)
-    assert sheet.enob == pytest.approx(np.log2(1.6 / error / np.sqrt(12)), abs=0.2)
+    assert sheet.enob == pytest.approx(np.log2(1.6 / error / np.sqrt(12)), abs=0.05)
 
 
 def test_the_fast_level_agrees_with_the_codes(sheet):
