@@ -257,7 +257,7 @@ def _warnings(chain: Chain, curves: Curves) -> Iterator[str]:
     yield from topology_of(chain.lna).snapping_warnings(chain.lna.current)
     yield from chain.amplifier.warnings
     yield from process_warnings(chain.process, chain.level, draws_chips=True)
-    yield from settling_warnings(chain.keys, chain.loaded)
+    yield from settling_warnings(chain.keys, chain.loaded, chain.adc.bits, chain.adc.sample_rate)
     response, codes = curves.response, curves.codes
     if codes and (
         abs(codes.gain / response.gain - 1) > _GAIN_AGREES

@@ -131,7 +131,8 @@ def measure_chain(
     adcs = tuple(by_bits[setting.bits] for setting in settings)
     high = _circuit(design, loaded, settings[HIGH], level, seed)
     buffer_w = buffer_power(design.front_end, high)
-    warnings = (*lna.warnings, *settling_warnings(design.front_end, high))
+    settling = settling_warnings(design.front_end, high, *settings[HIGH].knobs[2:])
+    warnings = (*lna.warnings, *settling)
     timing = tick_rate, slots, steps
     return Chain(level, seed, settings, *timing, loaded, lna, buffer_w, adcs, warnings)
 

@@ -25,7 +25,8 @@ def design_warnings(study: Study, chosen: Point, design: Design) -> Iterator[str
     for corner in study.corners:
         circuit = corner.parts(chosen.knobs)[0].circuit
         yield from amplifier_warnings(circuit, corner.design.electrode)
-        yield from settling_warnings(design.front_end, corner.circuit(*chosen.knobs[:3]))
+        loaded = corner.circuit(*chosen.knobs[:3])
+        yield from settling_warnings(design.front_end, loaded, *chosen.knobs[2:])
     if errors := [point.error for point in study.points.values() if point.error]:
         yield f"{len(errors):,} designs gave no figures, and were left out. The first: {errors[0]}"
     if (step_v := chosen.worst("step_v")) > _COARSE_STEP_V:

@@ -137,6 +137,15 @@ def test_a_buffer_takes_the_array_off_the_amplifier(ideal, figures):
     assert found.buffer_power_w == pytest.approx(0.8 * 400e-9)
 
 
+def test_a_fast_adc_leaves_a_weak_buffer_too_little_time(ideal, figures):
+    def warnings(rate):
+        design = ideal(front_end__buffer_current="40n", adc__sample_rate=rate)
+        return " ".join(figures(design, "bandwidth_hz").warnings)
+
+    assert "converts for 57% of each period" in warnings("10k")  # 9 bits of 6 us, and 3 us
+    assert not warnings("1k")
+
+
 def test_the_filter_adds_its_pole_and_its_noise(ideal, figures):
     keys = {"buffer_current": "1u", "filter_resistance": "100meg", "filter_capacitance": "25p"}
     found = figures(ideal(**{f"front_end__{key}": value for key, value in keys.items()}))
