@@ -1,7 +1,6 @@
 """Sweeps of one small deck: against spicelib and ngspice's own loop, and their memory.
 
 The deck is `circuits/cs_amp.cir` beside NANOAFE_DATA if it is there, and else the example's.
-NANOAFE_EARLIER may name the command of an earlier release, to be timed in turn with this one.
 """
 
 import logging
@@ -10,19 +9,18 @@ import re
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import psutil
-from harness import NANOAFE, Row, best_time, print_table, run_command
+from harness import AS_INSTALLED, NANOAFE, Row, best_time, print_table, run_command, versions
 
 FIRST_A, LAST_A = 100e-9, 675e-9
 FEW, MANY = 2000, 20_000
 SPICELIB_POINTS = 128
-AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}  # pip compiles what it installs
 EXAMPLE = Path(__file__).parents[1] / "examples/sweeps/common_source.cir"
 
 
@@ -41,8 +39,7 @@ def rows() -> Iterator[Row]:
     measured = f"{ours_s / loop_s:.2f}× that loop's time ({MANY / ours_s:,.0f} points/s)"
     yield Row(f"{MANY:,} points on two workers", measured, "at most 1.5×", ours_s <= 1.5 * loop_s)
 
-    if earlier := os.environ.get("NANOAFE_EARLIER"):
-        yield against_earlier(deck, earlier)
+    yield against_release(deck)
     yield from memory_rows(deck, "")
 
     with tempfile.TemporaryDirectory() as folder:
@@ -66,11 +63,11 @@ def with_control_block(deck: str) -> str:
     return re.sub(r"(?m)^\.end\s*\Z", block, moved.sub("", deck))
 
 
-def against_earlier(deck: Path, earlier: str) -> Row:
+def against_release(deck: Path) -> Row:
     """The two take turns, so that a busy spell of the machine slows both."""
-    runs = [partial(sweep, deck, FEW, nanoafe=command) for command in (NANOAFE, earlier)]
+    runs = [partial(sweep, deck, FEW, nanoafe=nanoafe) for nanoafe in versions()]
     now_s, then_s = np.min([[best_time(run, repeats=1) for run in runs] for _ in range(3)], axis=0)
-    what = f"Time of {FEW:,} points, against the earlier release"
+    what = f"Time of {FEW:,} points, against the release"
     return Row(what, f"{now_s / then_s:.2f}×", "at most 1×", bool(now_s <= then_s))
 
 
@@ -82,12 +79,14 @@ def memory_rows(deck: Path, remark: str) -> Iterator[Row]:
         yield Row(what, measured, "within 15 %", many <= 1.15 * few)
 
 
-def command(deck: Path, points: int, nanoafe: str = NANOAFE) -> list[str]:
+def command(deck: Path, points: int, nanoafe: Sequence[str] = (NANOAFE,)) -> list[str]:
     over = f"ibias={FIRST_A}:{LAST_A}:{points}"
-    return [nanoafe, "sweep", str(deck), "--over", over, "--jobs", "2"]
+    return [*nanoafe, "sweep", str(deck), "--over", over, "--jobs", "2"]
 
 
-def sweep(deck: Path, points: int, saves: bool = False, nanoafe: str = NANOAFE) -> None:
+def sweep(
+    deck: Path, points: int, saves: bool = False, nanoafe: Sequence[str] = (NANOAFE,)
+) -> None:
     with tempfile.TemporaryDirectory() as folder:
         out = ["--out", f"{folder}/run"] if saves else []
         environment = {"NANOAFE_CACHE": folder, **AS_INSTALLED}

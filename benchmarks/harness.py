@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +16,16 @@ from nanoafe import CosimResult, Design, cosim
 from nanoafe.analysis.scoring import BeatScore
 
 NANOAFE = str(Path(sys.executable).with_name("nanoafe"))
+RELEASE = "fd1f2f6"  # the commit that speed is compared with
+AS_INSTALLED = {"PYTHONDONTWRITEBYTECODE": ""}  # pip compiles what it installs
+_CHECKOUT = Path(__file__).parents[1]
 # A child's peak memory starts at its parent's, so a small process of its own starts the command.
 _METER = """
 import resource, subprocess, sys, time
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
-print(time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - began, used.ru_utime + used.ru_stime, used.ru_maxrss)
 """
 
 
@@ -55,12 +60,39 @@ def best_time(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def run_command(*command: str | Path, env: Mapping[str, str] = {}) -> tuple[float, int]:
-    """A command's wall time in seconds and the peak memory of its largest process in bytes."""
+class Cost(NamedTuple):
+    """What a command took."""
+
+    wall_s: float
+    cpu_s: float  # of all its processes
+    peak_bytes: int  # of its largest process
+
+
+def cost_of(*command: str | Path, env: Mapping[str, str] = {}) -> Cost:
+    """Run a command."""
     quiet = {**os.environ, "NANOAFE_PROGRESS": "0", **env}
     printed = subprocess.check_output([sys.executable, "-c", _METER, *command], env=quiet)
-    seconds, peak = printed.split()
-    return float(seconds), int(peak) * (1 if sys.platform == "darwin" else 1024)
+    wall_s, cpu_s, peak = printed.split()
+    return Cost(float(wall_s), float(cpu_s), int(peak) * (1 if sys.platform == "darwin" else 1024))
+
+
+def run_command(*command: str | Path, env: Mapping[str, str] = {}) -> tuple[float, int]:
+    """A command's wall time in seconds and the peak memory of its largest process in bytes."""
+    cost = cost_of(*command, env=env)
+    return cost.wall_s, cost.peak_bytes
+
+
+def versions() -> tuple[list[str], list[str]]:
+    """This checkout's command, and the release's, which is installed from git's history."""
+    installed = _CHECKOUT / "build" / f"release-{RELEASE}"
+    if not installed.exists():
+        with tempfile.TemporaryDirectory() as folder:
+            source = f"{folder}/release.tar.gz"
+            archive = ["git", "archive", "--prefix=release/", "--output", source, RELEASE]
+            subprocess.run(archive, cwd=_CHECKOUT, check=True)
+            install = ["-m", "pip", "install", "-q", "--no-deps", "--target", installed, source]
+            subprocess.run([sys.executable, *install], check=True)
+    return [NANOAFE], ["env", f"PYTHONPATH={installed}", str(installed / "bin" / "nanoafe")]
 
 
 def datasheet_times(block: str, level: str, first_s: float = 120) -> Iterator[Row]:
