@@ -62,7 +62,7 @@ def spice() -> Iterator[Row]:
     costs = [_simulated_second("macro", 3, nanoafe) for nanoafe in versions()]
     yield _against_release("A second at the macro level", *costs)
     yield Row(
-        "A second at the transistor level", _times(_simulated_second("transistor", 0.1, [NANOAFE]))
+        "A second at the transistor level", str(_simulated_second("transistor", 0.1, [NANOAFE]))
     )
 
 
@@ -74,21 +74,17 @@ def long() -> Iterator[Row]:
         tenth = cost_of(NANOAFE, "cosim", _repeated(record, 2.4, folder), "--out", folder)
         day = cost_of(NANOAFE, "cosim", _repeated(record, 24, folder), "--out", folder)
         size, peak = (folder / "report.html").stat().st_size, day.peak_bytes
-    yield Row("30 minutes with the report", _times(whole), "under 8 s", whole.wall_s < 8)
-    yield Row("24 hours with the report", _times(day), "under 60 s", day.wall_s < 60)
+    yield Row("30 minutes with the report", str(whole), "under 8 s", whole.wall_s < 8)
+    yield Row("24 hours with the report", str(day), "under 60 s", day.wall_s < 60)
     yield Row("24 hours: peak memory", f"{peak / 1e9:.2f} GB", "under 1.5 GB", peak < 1.5e9)
     yield Row("24 hours: the report's size", f"{size / 1e6:.2f} MB", "under 5 MB", size < 5e6)
     growth = day.wall_s / tenth.wall_s
     yield Row("24 hours over 2.4 hours", f"{growth:.1f}×", "at most 10×", growth <= 10)
 
 
-def _times(cost: Cost) -> str:
-    return f"{cost.wall_s:.1f} s, and {cost.cpu_s:.1f} s of CPU"
-
-
 def _against_release(what: str, now: Cost, then: Cost) -> Row:
     wall, cpu = now.wall_s / then.wall_s, now.cpu_s / then.cpu_s
-    measured = f"{_times(now)}: {wall:.2f}× and {cpu:.2f}× the release's"
+    measured = f"{now}: {wall:.2f}× and {cpu:.2f}× the release's"
     return Row(what, measured, "at most 0.5× its wall time", wall <= 0.5)
 
 

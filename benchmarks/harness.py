@@ -67,6 +67,9 @@ class Cost(NamedTuple):
     cpu_s: float  # of all its processes
     peak_bytes: int  # of its largest process
 
+    def __str__(self) -> str:
+        return f"{self.wall_s:.1f} s, and {self.cpu_s:.1f} s of CPU"
+
 
 def cost_of(*command: str | Path, env: Mapping[str, str] = {}) -> Cost:
     """Run a command."""
@@ -100,9 +103,9 @@ def datasheet_times(block: str, level: str, first_s: float = 120) -> Iterator[Ro
     command = "measure", block, "--level", level
     with tempfile.TemporaryDirectory() as cache:
         for run, most_s in (("first", first_s), ("repeated", 2)):
-            seconds, _ = run_command(NANOAFE, *command, env={"NANOAFE_CACHE": cache})
+            cost = cost_of(NANOAFE, *command, env={"NANOAFE_CACHE": cache})
             what = f"`{' '.join(command)}`, {run}"
-            yield Row(what, f"{seconds:.1f} s", f"under {most_s} s", seconds < most_s)
+            yield Row(what, str(cost), f"under {most_s} s", cost.wall_s < most_s)
 
 
 def pooled(design: Design) -> tuple[float, float, BeatScore]:

@@ -39,7 +39,7 @@ def growth(cache: str) -> Figure:
     figure = Figure(figsize=(9, 3), layout="constrained")
     panels = figure.subplots(1, len(PANELS), sharey=True)
     for axes, (title, label, arguments, sizes) in zip(panels, PANELS, strict=True):
-        cpu_s(arguments, sizes[0] // 2 or sizes[0], cache)  # compiles, and measures the netlists
+        cpu_s(arguments, 2, cache)  # compiles the loop and measures the netlists
         axes.loglog(sizes, [cpu_s(arguments, size, cache) for size in sizes], "o-")
         axes.set(title=title, xlabel=label)
         axes.grid(alpha=0.3)
