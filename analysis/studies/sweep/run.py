@@ -216,10 +216,10 @@ def _warnings(collected: Collected, grid: Grid) -> list[str]:
             f"{len(collected.errors):,} of {size:,} points lack values; the error column says why. "
             f"The first: {collected.errors[first]}"
         )
-    for warning, first in sorted(collected.first_warned.items(), key=lambda pair: pair[::-1]):
-        count, where = collected.warnings[warning], grid.label(grid.point(first))
+    for first, warning, count, varies in sorted(collected.warned.values()):
+        where = grid.label(grid.point(first))
         where = f"{count:,} of {size:,} points, first at {where}" if count > 1 else where
-        told.append(warning if count == size else f"At {where}: {warning}")
+        told.append(warning if count == size and not varies else f"At {where}: {warning}")
     if collected.dropped_plots:
         told.append("What the deck plots is too large to keep. Sweep fewer points to see it.")
     if dropped := collected.dropped_warnings:

@@ -2,11 +2,12 @@
 
 import base64
 import hashlib
+import re
 import time
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,8 +24,18 @@ MAX_MEASURED_VALUES = 200_000_000
 MAX_FILE_BYTES = 500_000_000
 _BATCH_S = 0.5  # the most work that a killed run loses, unless one point takes longer
 _LOOKUPS = 2000
+_QUANTITY = re.compile(r"(?<![\w.])[\d.]+ [fpnµmkMG]?(V|A|W|Hz|s|dB|%)(?!\w)")
 _MAX_WARNINGS = 30
 _Timed = tuple[list[int], list[Outcome], float]
+
+
+class Warned(NamedTuple):
+    """One kind of warning: the first point that gave it, its words there, and how many did."""
+
+    first: int
+    text: str
+    points: int = 1
+    varies: bool = False
 
 
 @dataclass
@@ -36,8 +47,7 @@ class Collected:
     errors: dict[int, str] = field(default_factory=dict)
     waveforms: dict[int, dict[str, np.ndarray]] = field(default_factory=dict)
     files: dict[int, dict[str, bytes]] = field(default_factory=dict)
-    warnings: Counter[str] = field(default_factory=Counter)
-    first_warned: dict[str, int] = field(default_factory=dict)  # the point, for each warning
+    warned: dict[str, Warned] = field(default_factory=dict)  # by the text without its quantities
     dropped_warnings: int = 0
     complete: int = 0  # points with no error
     failed: int = 0  # points with an error and no value at all
@@ -64,13 +74,24 @@ class Collected:
             self.failed += not has_data and all(map(np.isnan, outcome.values.values()))
             self.refused += outcome.is_bad_input
         for warning in [*outcome.warnings, *self._keep_files(index, outcome.files)]:
-            if warning in self.warnings or len(self.warnings) < _MAX_WARNINGS:
-                self.warnings[warning] += 1
-                self.first_warned[warning] = min(index, self.first_warned.get(warning, index))
-            else:
-                self.dropped_warnings += 1
+            self._warn(index, warning)
         if outcome.waveforms and not self.dropped_plots:
             self._keep(index, outcome)
+
+    @property
+    def warnings(self) -> list[str]:
+        """One of each kind."""
+        return [each.text for each in self.warned.values()]
+
+    def _warn(self, index: int, text: str) -> None:
+        kind = _QUANTITY.sub("", text)
+        if seen := self.warned.get(kind):
+            first, count = min((seen.first, seen.text), (index, text)), seen.points + 1
+            self.warned[kind] = Warned(*first, count, seen.varies or text != seen.text)
+        elif len(self.warned) < _MAX_WARNINGS:
+            self.warned[kind] = Warned(index, text)
+        else:
+            self.dropped_warnings += 1
 
     def _keep_files(self, index: int, files: dict[str, str]) -> list[str]:
         if not files:

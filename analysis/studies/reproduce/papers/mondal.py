@@ -187,6 +187,7 @@ PAPER = Paper(
     "mondal",
     "Mondal et al.",
     "A Dynamically Reconfigurable ECG Analog Front-End with a 2.5× Data-Dependent Power Reduction",
+    "The figures are those of the short paper, not of the journal article of the same title. "
     "From `measure lna`, `measure adc` and `cosim`. The LNA is at 675 nA and 35 dB unless a row "
     "says otherwise. Its CMRR is the worse of the two currents, on one mismatched chip.",
     (
