@@ -9,7 +9,6 @@ from threading import Thread
 
 import numpy as np
 
-from ....analog.lna.fast import NEAR_LIMIT
 from ....common.compiled import machine_code
 from ....common.draws import fill_normal
 from ....common.progress import progress
@@ -20,11 +19,11 @@ from ....digital.node import NODE
 from ....recordings.recording import Recording
 from ...design import Design
 from .chain import Chain
-from .kernel import CLOCK, MODE, NO_SAMPLE, SLOT, TICK, fill_input, play_ticks, tally_ticks
+from .kernel import NO_SAMPLE, SLOT, TICK, fill_input, play_ticks, tally_ticks
+from .start import start_clocks, start_modes
 from .user_controller import OwnController, Sample
 
 _CHUNK_STEPS = 2**16  # of the LNA
-_BLOCK_S = 0.01
 # ngspice takes over this long before its span, so that the choppers' start-up stays outside it.
 _LEAD_IN_S = 0.02
 # The loop runs on past the span, so that the span's last beat is confirmed and delineated.
@@ -138,9 +137,9 @@ class _Player:
         self.controller = controller
         self.tick = 0
         self.signal = _bridged(recording.signal_v)
-        self.clocks = _clocks(chain, recording.fs_hz)
+        self.clocks = start_clocks(chain, recording.fs_hz)
         self.clock = self.clocks[0]
-        self.settings = self.tallies = _mode_records(chain)
+        self.settings = self.tallies = start_modes(chain)
         step_v = min(map(chain.step_v, range(len(chain.settings))))
         detector = (design.approx, design.detector, chain.tick_rate, step_v)
         self.pan_tompkins = outside = NodeDetector(*detector) if design.approx.enabled else None
@@ -274,34 +273,6 @@ class _Player:
                 anomaly=self.backend.anomaly,
             )
         )
-
-
-def _clocks(chain: Chain, fs_hz: float) -> np.ndarray:
-    clocks = np.zeros(1, CLOCK)
-    clocks["slots"], clocks["steps"] = chain.slots, chain.steps_per_tick
-    clocks["stride"] = chain.step_s * fs_hz
-    decimator_s = (chain.slots - 1) / (2 * chain.slots * chain.tick_rate)
-    clocks["lead"] = (chain.lna.delay_s[HIGH] + decimator_s) * fs_hz
-    clocks["block"] = max(round(_BLOCK_S * chain.tick_rate), 1)
-    clocks["rest_v"] = chain.lna.clean_rest_v(HIGH)
-    clocks["last_sample"] = -(2**31)
-    return clocks
-
-
-def _mode_records(chain: Chain) -> np.ndarray:
-    records = np.zeros(len(chain.settings), MODE)
-    for mode, (record, adc) in enumerate(zip(records, chain.adcs, strict=True)):
-        record["divide"], record["edge_count"] = chain.divide(mode), len(adc.edges)
-        record["gain"], record["limit_v"] = (
-            chain.lna.gain[mode],
-            NEAR_LIMIT * chain.lna.limit_v[mode],
-        )
-        record["adc_noise_v"] = adc.noise_vrms
-        record["edges"][: len(adc.edges)] = adc.edges
-        record["skip"], record["lsb_v"] = chain.slots // chain.ratio(mode), adc.lsb_v
-        record["zero_word"] = chain.ratio(mode) * np.abs(adc.values_v).argmin()
-        record["lowpass"] = chain.lna.lowpass[mode].ravel()
-    return records
 
 
 def _bridged(signal: np.ndarray) -> np.ndarray:
