@@ -19,11 +19,11 @@ AMBULATORY = {
     **SKY130_LOGIC,
     # examples/ambulatory/find.sh finds the rest.
     "sizes.current_reuse": {
-        "c_miller": 16.5491e-12,
-        "attenuation": 32.687,
-        "w_input_p": 241.374e-6,
-        "w_input_n": 223.216e-6,
-        "l_input_n": 5.97667e-6,
+        "c_miller": 17.775e-12,
+        "attenuation": 32.8719,
+        "w_input_p": 97.3389e-6,
+        "w_input_n": 117.029e-6,
+        "l_input_n": 6e-6,
     },
     "lna": {"topology": "current_reuse", "gain_db": 40.5, "current": 117e-9},
     **{"adc.bits": 12, "adc.sample_rate": 1e3},
