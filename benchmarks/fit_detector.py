@@ -59,6 +59,7 @@ ROUNDS, STEPS, BATCH = 5, 6000, 512
 CASES = 6  # of each kind, from each record
 EASY_ODDS, EASY_SHARE = 6.0, 0.05  # of the rows that are already this right, only a share is kept
 DECAY = 2e-5
+RHYTHM_SHARE = 0.6  # of its odds, or a beat would not stand by itself once the rhythm is lost
 NEAR_S = 0.1  # under the scoring's 150 ms, or a pacing spike could pass for its beat
 
 
@@ -92,7 +93,7 @@ def detect(samples: np.ndarray, step_v: float, weights: np.ndarray) -> tuple[np.
     start_filters(nodes[0]["filters"], RATE)
     start_decision(nodes[0]["decision"], Detector(), step_v)
     nodes[0]["decision"]["network"]["weights"] = weights.ravel()
-    rows, beats = np.empty((len(samples) // 8, CLUE_COUNT + 2)), np.zeros(len(samples) // 8, BEAT)
+    rows, beats = np.empty((len(samples) // 3, CLUE_COUNT + 2)), np.zeros(len(samples) // 8, BEAT)
     count, found = _watch(nodes, samples.astype(float), rows, beats)
     return rows[:count], beats[:found]
 
@@ -104,19 +105,20 @@ def examples(trial: Trial, weights: np.ndarray) -> np.ndarray:
     """
     rows = detect(trial.samples, trial.step_v, weights)[0]
     clues, time_s = rows[:, 2:], seconds(rows[:, 1], FS)
+    near_s = min(NEAR_S, 0.25 * np.median(np.diff(trial.beats_s)))
     _, first, which = np.unique(rows[:, 0], return_index=True, return_inverse=True)
-    is_beat = np.isin(which, match(trial.beats_s, time_s[first], NEAR_S)[1])
+    is_beat = np.isin(which, match(trial.beats_s, time_s[first], near_s)[1])
     marks_s = np.concatenate([[-9], trial.beats_s, [len(trial.samples) / RATE + 9]])
-    before_s = time_s - marks_s[np.searchsorted(marks_s, time_s - NEAR_S) - 1]
-    after_s = marks_s[np.searchsorted(marks_s, time_s + NEAR_S)] - time_s
+    before_s = time_s - marks_s[np.searchsorted(marks_s, time_s - near_s) - 1]
+    after_s = marks_s[np.searchsorted(marks_s, time_s + near_s)] - time_s
     strays = np.log([before_s, after_s, before_s + after_s]) - clues[:, CLUES.index("interval")]
     odds = [1, 1, -1] @ stray_odds(strays, clues[:, CLUES.index("spread")])
-    return np.column_stack([clues, odds, is_beat]).astype(np.float32)
+    return np.column_stack([clues, RHYTHM_SHARE * odds, is_beat]).astype(np.float32)
 
 
 def training_cases(records: list[Path], rng: np.random.Generator) -> Iterator[Case]:
     """Short hard cases, each a cold start, and long stretches, in which a mistake can take hold."""
-    for kind in KINDS * CASES:
+    for kind in (*KINDS, "fast") * CASES:
         yield from cases(kind, records, rng, half=0)
     for record in records * 2:
         yield noisy(stretch(lead(record, 0), rng, 100), rng, "em", rng.uniform(0, 9), half=0)

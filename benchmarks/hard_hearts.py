@@ -132,17 +132,30 @@ def tall_p(case: Case, rng: Generator) -> Case:
 
 
 def paced(case: Case, rng: Generator) -> Case:
-    """Atrial spikes of 1 to 20 mV before most or all beats, and at times ventricular ones too."""
-    height_v, width_s = rng.choice([1, -1]) * 1e-3 * 20 ** rng.random(), rng.uniform(0.4e-3, 1.6e-3)
-    lead_s = rng.uniform(0.12, 0.3)
-    has_room = np.diff(case.beats_s, prepend=-1) > lead_s + 0.2
+    """Spikes of 1 to 20 mV before most or all beats: atrial ones, ventricular ones or both."""
+    height_v, width_s = rng.choice([1, -1]) * 1e-3 * 20 ** rng.random(), rng.uniform(0.4e-3, 2e-3)
+    atrial_s, ventricular_s = rng.uniform(0.12, 0.3), rng.uniform(0.025, 0.07)
+    has_room = np.diff(case.beats_s, prepend=-1) > atrial_s + 0.2
     chosen = has_room & (rng.random(len(has_room)) < rng.choice([1, 1, 0.5]))
-    spiked = with_waves(replace(case, beats_s=case.beats_s[chosen]), -lead_s, width_s, height_v)
-    if rng.random() < 0.3:  # the pacemaker's recharge
-        spiked = with_waves(spiked, 0.006 - lead_s, 0.003, -rng.uniform(0, 0.2) * height_v)
-    if rng.random() < 0.25:
-        spiked = with_waves(spiked, -0.045, width_s, rng.uniform(-1, 1) * height_v)
+    spiked, recharge = replace(case, beats_s=case.beats_s[chosen]), max(rng.uniform(-0.4, 0.2), 0)
+    for lead_s in ([atrial_s], [ventricular_s], [atrial_s, ventricular_s])[rng.integers(3)]:
+        spiked = with_waves(spiked, -lead_s, width_s, height_v)
+        spiked = with_waves(spiked, 0.006 - lead_s, 0.003, -recharge * height_v)
+        height_v *= rng.uniform(-1, 1)
     return replace(case, volts=spiked.volts)
+
+
+def with_pauses(case: Case, rng: Generator) -> Case:
+    """In some cases, drop complexes and their T waves, as a block of conduction does."""
+    beats_s, volts = case.beats_s, case.volts.copy()
+    intervals_s = np.diff(beats_s)
+    usual_s = min(np.median(intervals_s), 0.9)
+    inner = 1 + np.flatnonzero(np.minimum(intervals_s[:-1], intervals_s[1:]) > 0.85 * usual_s)
+    dropped = inner[rng.random(len(inner)) < rng.choice([0, 0, 0, 0.07, 0.2])]
+    length = int(0.65 * usual_s * FS)
+    for first in (FS * (beats_s[dropped] - 0.11 * usual_s)).astype(int):
+        volts[first : first + length] = np.linspace(volts[first], volts[first + length], length)
+    return Case(volts, np.delete(beats_s, dropped))
 
 
 def noisy(case: Case, rng: Generator, name: str, snr_db: float, half: int) -> Case:
@@ -153,13 +166,17 @@ def noisy(case: Case, rng: Generator, name: str, snr_db: float, half: int) -> Ca
     added = resample_poly(part - part.mean(), 25, 9, padtype="line")[: len(case.volts)]
     seconds = added[: len(added) // FS * FS].reshape(-1, FS)
     scale = case.swing_v / 8**0.5 / seconds.std(axis=1).mean() / 10 ** (snr_db / 20)
+    case = with_pauses(case, rng)
     return replace(case, volts=case.volts + scale * added)
 
 
 def converted(case: Case, rng: Generator) -> Trial:
-    """The case behind a front end of random bandwidth and step."""
+    """The case behind a front end of random bandwidth and step, at times with mains hum."""
     step_v, keep = rng.choice([5e-6, 14e-6, DEFAULT_STEP_V, DEFAULT_STEP_V]), rng.uniform(0, 0.5)
     volts = lfilter([1 - keep], [1, -keep], case.volts) * rng.choice([1, -1])
+    if rng.random() < 0.08 and np.median(np.diff(case.beats_s)) > 0.5:
+        mains_hz = rng.choice([50, 60]) + rng.normal(0, 0.1)
+        volts += case.swing_v * rng.uniform(0.1, 1) * np.sin(2 * np.pi * mains_hz * case.time_s)
     volts += rng.normal(rng.random() * step_v, 4e-6, len(volts))
     codes = np.round(volts[: len(volts) // 4 * 4] / step_v).reshape(-1, 4)
     return Trial((step_v * codes.mean(axis=1)).astype(np.float32), step_v, case.beats_s)
@@ -168,16 +185,17 @@ def converted(case: Case, rng: Generator) -> Trial:
 def cases(kind: str, records: Sequence[Path], rng: Generator, half: int) -> Iterator[Case]:
     """One case of a kind from each record, and for some kinds a drawn one after every fifth."""
     change: Callable[[Case, Generator], Case] = {
+        "fast": with_pauses,
         "tall T": tall_t,
         "tall P": tall_p,
         "paced": paced,
-        "motion": lambda case, rng: noisy(case, rng, "em", rng.uniform(3, 15), half),
-        "muscle": lambda case, rng: noisy(case, rng, "ma", rng.uniform(3, 15), half),
+        "motion": lambda case, rng: noisy(case, rng, "em", rng.uniform(3, 24), half),
+        "muscle": lambda case, rng: noisy(case, rng, "ma", rng.uniform(3, 24), half),
     }.get(kind, lambda case, _: case)
     for count, record in enumerate(records):
         recording = lead(record, int(rng.random() < 0.3))
         bpm = 60 / np.median(np.diff(recording.annotations.time_s))
-        speed = min(rng.uniform(150, 300) / bpm, 5) if kind == "fast" else rng.uniform(0.75, 1.3)
+        speed = min(rng.uniform(110, 300) / bpm, 6) if kind == "fast" else rng.uniform(0.75, 1.3)
         yield change(stretch(recording, rng, 20, speed), rng)
         if count % 5 == 0:
             bpm = rng.uniform(150, 310) if kind == "fast" else rng.uniform(30, 130)

@@ -32,14 +32,15 @@ from .control.power import logic_power
 from .control.predictor import LmsPredictor
 from .control.waves import RANGES_S
 from .delineation.delineator import AFTER_R, start_delineator
-from .detection.decision import FAINT_SHARE, LATENCY_S, QUEUE, RUN_OUT, least_gap_s, start_decision
+from .detection.decision import FAINT_SHARE, LATENCY_S, QUEUE, RUN_OUT, start_decision
 from .detection.filters import MASK, RATE, seconds, start_filters
+from .detection.pace import least_gap_s
 from .findings import Beats, Episode, Findings
 from .node import FIXED, HIGH, LOG, LOW, NODE, PREDICTIVE, THRESHOLD, hold, link_node
 from .node import backend_step as backend_step
 from .node import outside_step as outside_step
 from .parameters import Controller, Detector, Dtw, captured_waves, needs_dtw
-from .quality import is_explained, poor_spans, within
+from .quality import doubt_warnings, is_explained, poor_spans, within
 from .sampling.parameters import Sampler
 from .sampling.threshold import start_sampler
 
@@ -133,6 +134,7 @@ class Backend:
         # The complexes of a very fast heart hardly stand out either, but they leave no doubt.
         noisy = bool(self._node["decision"]["noisy_beats"] > count / 2 and unsure.mean() > 0.25)
         faint = bool(self._node["decision"]["faint_beats"] > FAINT_SHARE * count)
+        doubt = rows["doubt"][~unsure]
         return Findings(
             beats=beats,
             episodes=tuple(episode for episode in episodes if not is_explained(episode, poor)),
@@ -140,9 +142,10 @@ class Backend:
             learned_s=float(beats.time_s[LEARNING_BEATS - 1]) if learned else None,
             noisy=noisy,
             faint=faint,
+            doubt=doubt,
             latency_s=self.latency_s,
             power=self._power(count / duration_s if duration_s else 0.0),
-            warnings=tuple(self._warnings(count, noisy, faint)),
+            warnings=tuple(self._warnings(count, noisy, faint, doubt)),
         )
 
     @cached_property
@@ -182,7 +185,7 @@ class Backend:
         tick = math.ceil((sample + 1) * self._tick_rate / RATE - 1e-6) - 1
         return tick / (self._tick_rate * self._speed)
 
-    def _warnings(self, beats: int, noisy: bool, faint: bool) -> Iterator[str]:
+    def _warnings(self, beats: int, noisy: bool, faint: bool, doubt: np.ndarray) -> Iterator[str]:
         if not beats:
             stayed = ", and the front end stayed in the high mode" if self._waves else ""
             yield (
@@ -205,6 +208,8 @@ class Backend:
                 "Many complexes are barely larger than the ADC's step or detector.least_amplitude, "
                 "so beats may have been missed. Check --unit, or raise lna.gain_db or adc.bits."
             )
+        if not (noisy or faint):
+            yield from doubt_warnings(doubt)
         for name, wave in zip(RANGES_S, self._control["waves"], strict=True):
             if wave["wanted"] and wave["blind_beats"] > max(0.1 * wave["beats"], 2):
                 yield (

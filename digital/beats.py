@@ -12,7 +12,7 @@ from .control.predictor import LmsPredictor
 from .detection.decision import set_least_swing
 from .kernels import entry, kernel
 from .parameters import Controller, Detector, Dtw
-from .quality import pacing_warnings, poor_warning, rate_warnings
+from .quality import doubt_warnings, pacing_warnings, poor_warning, rate_warnings
 from .sampling.parameters import Sampler
 
 MAX_RATE_HZ = 1e6
@@ -57,8 +57,8 @@ def detect_beats(
     Warns
     -----
     UserWarning
-        If there are no beats, if they look like noise, are faint or seem too fast to follow, if
-        spans of the signal are poor, or if `volts` is too large to be in volts.
+        If there are no beats, if they look like noise, are faint, doubtful or too fast to follow,
+        if spans of the signal are poor, or if `volts` is too large to be in volts.
 
     Notes
     -----
@@ -94,6 +94,9 @@ def detect_beats(
             "Many complexes are barely larger than the ADC's step or least_amplitude, so beats may "
             "have been missed. Check that the signal is in volts, or raise the gain or the bits."
         )
+    elif not found.noisy:
+        for text in doubt_warnings(found.doubt):
+            warn(text)
     for text in rate_warnings(signal_v, fs_hz, detector, "usual_bpm"):
         warn(text)
     for text in pacing_warnings(signal_v, fs_hz, found.beats.time_s):

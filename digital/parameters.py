@@ -21,7 +21,11 @@ class Detector(Parameters):
         "rates from a third of it to four times it are followed",
     )
     refractory: Seconds = Field(
-        default=0.2, ge=0.15, le=0.5, description="Least time between two beats of a human heart"
+        default=0.2,
+        ge=0.15,
+        le=0.5,
+        description="Least time between two beats of a human heart; "
+        "unless it is raised, it shrinks in a fast one",
     )
     least_amplitude: Volts = Field(
         default=50e-6,

@@ -12,14 +12,16 @@ from .findings import Episode, Span
 from .parameters import Detector
 
 NEAR_S = 2.5  # a beat is judged with those this close to it
-POOR_DOUBT = 0.1  # the errors that the detector expects for each beat
-POOR_QUALITY = 3.6  # white noise gives about 2, an ECG at 6 dB about 3.4, a clean one 4.6
+POOR_DOUBT = 0.08  # the errors that the detector expects for each beat
+POOR_QUALITY = 3.7  # white noise gives about 1, an ECG at 6 dB about 3.6, a clean one 4.6
+UNSURE = 0.06  # the errors for each beat of a whole run, however well its beats stand out
 MARGIN_S = 1.0
 TAIL_S = 15.0
 _LISTED = 5
 RANGE = 4  # the fastest rate that is followed, over `detector.usual_bpm`
 _WINDOW_S, _WINDOWS = 4.0, 12
 _SPIKE_V, _SPIKE_S = 1e-3, 2.5e-3  # a pacing spike rises and falls by this much within this time
+_ON_S, _PACED_S = 0.012, 0.27  # a beat this near is the spike, unless beats come this fast
 _CAPTURE_S, _PACING_S = 0.4, 1800.0  # its beat follows this soon; only this long is searched
 
 
@@ -70,6 +72,17 @@ def poor_warning(spans: Sequence[Span]) -> str:
     )
 
 
+def doubt_warnings(doubt: np.ndarray) -> list[str]:
+    """A sentence if the detector expects many errors among beats outside the poor spans."""
+    if doubt.sum() <= max(UNSURE * len(doubt), 2):
+        return []
+    return [
+        f"The detector is unsure of its beats, and expects about {100 * doubt.mean():.0f} to be "
+        "false or missed in every 100. Tall T or P waves, pacing spikes and a fast, irregular "
+        "rhythm do this. Compare the beats with the signal, or try another lead."
+    ]
+
+
 def rate_warnings(signal_v: np.ndarray, fs_hz: float, detector: Detector, key: str) -> list[str]:
     """A sentence if the heart looks too fast to follow. `key` is what sets `usual_bpm`."""
     length = round(_WINDOW_S / detector.speed * fs_hz)
@@ -88,23 +101,40 @@ def rate_warnings(signal_v: np.ndarray, fs_hz: float, detector: Detector, key: s
 
 
 def pacing_warnings(signal_v: np.ndarray, fs_hz: float, beat_s: np.ndarray) -> list[str]:
-    """A sentence if a beat follows most pacing spikes, but not all. Both start at time 0."""
-    signal_v, side = signal_v[: round(_PACING_S * fs_hz)], int(np.ceil(_SPIKE_S * fs_hz))
-    middle = signal_v[side:-side]
-    rise, fall = middle - signal_v[: -2 * side], middle - signal_v[2 * side :]
-    is_tip = (np.minimum(rise, fall) > _SPIKE_V) | (np.maximum(rise, fall) < -_SPIKE_V)
-    spike_s = (np.flatnonzero(is_tip) + side) / fs_hz
-    is_first = np.diff(spike_s, prepend=-1.0) > 0.05
-    spike_s = spike_s[is_first & (spike_s < len(signal_v) / fs_hz - _CAPTURE_S)]
-    first, last = np.searchsorted(beat_s, [spike_s - 0.1, spike_s + _CAPTURE_S])
+    """A sentence if pacing spikes seem to hide beats or to pass for them. Both start at time 0."""
+    spike_s = _spikes_s(signal_v[: round(_PACING_S * fs_hz)], fs_hz)
+    spike_s = spike_s[spike_s < len(signal_v) / fs_hz - _CAPTURE_S]
+    first, on, off, last = np.searchsorted(
+        beat_s, np.add.outer([-0.1, -_ON_S, _ON_S, _CAPTURE_S], spike_s)
+    )
+    is_beat, few = off > on, max(0.02 * len(spike_s), 1)
+    # The complexes of a recording that is played fast are as narrow as spikes.
+    if is_beat.sum() > few and np.ptp(beat_s) > _PACED_S * (len(beat_s) - 1):
+        return [
+            f"{is_beat.sum():,} beats lie on spikes like a pacemaker's, the first "
+            f"{spike_s[is_beat][0]:.1f} s into the span. A wide spike can pass for a complex, so "
+            "beats may be false or early."
+        ]
     alone_s = spike_s[first == last]
-    if not max(0.02 * len(spike_s), 1) < len(alone_s) < len(spike_s) / 2:
+    if not few < len(alone_s) < len(spike_s) / 2:
         return []
     return [
         f"No beat was found after {len(alone_s):,} of {len(spike_s):,} spikes like a pacemaker's, "
         f"the first {alone_s[0]:.1f} s into the span. A tall spike can hide the complex that "
         "follows it, so beats may be missed."
     ]
+
+
+def _spikes_s(signal_v: np.ndarray, fs_hz: float) -> np.ndarray:
+    """The times of the tips that are tall and fall most of the way back at once."""
+    side = int(np.ceil(_SPIKE_S * fs_hz))
+    middle = signal_v[side:-side]
+    rise, fall = middle - signal_v[: -2 * side], middle - signal_v[2 * side :]
+    tip_v = np.maximum(np.minimum(rise, fall), -np.maximum(rise, fall))
+    at = np.flatnonzero(tip_v > _SPIKE_V)
+    height_v = np.abs(middle[at] - signal_v.take(at - 3 * side, mode="clip"))
+    spike_s = (at[tip_v[at] > 0.7 * height_v] + side) / fs_hz
+    return spike_s[np.diff(spike_s, prepend=-1.0) > 0.05]
 
 
 def _repeat_rate(signal_v: np.ndarray, fs_hz: float) -> float:

@@ -3,13 +3,14 @@
 import math
 
 from ..kernels import Registers, kernel, registers
-from .filters import ENVELOPE_LAG, MASK
+from .filters import BAND_LAG, ENVELOPE_LAG, MASK, RATE, SMOOTH_LAG
+from .tips import sharpest
 
-HOLD = 30  # a peak is a candidate once nothing has topped it for 120 ms
-SPIKE_HOLD = 18  # or sooner if it is narrow, so that a pacing spike hides no complex after it
+SPIKE_HOLD = 18  # a narrow peak need stand no longer, so that a spike hides no complex after it
 NARROW = 0.55
 REACH = 15  # the R peak is within 60 ms of the envelope's
 SHAPE = 2 * REACH + 1
+FAST = 0.45 * RATE  # the interval of a fast heart
 RECENT = 8
 ALIKE = 0.8  # the correlation of two complexes of one kind
 
@@ -49,29 +50,39 @@ PROFILE = registers(
     ectopic=(float, SHAPE),
 )
 
-PEAK = registers(height=float, at=int, previous=float)
+PEAK = registers(
+    height=float,
+    at=int,
+    next=int,  # the index to look at, which is the newest unless the search has been set back
+)
 
 
 @kernel
-def envelope_peak(peak: Registers, filters: Registers) -> int:
+def envelope_peak(peak: Registers, filters: Registers, hold: int) -> int:
     """The index of a peak of the envelope that has just stood for long enough, or -1."""
-    at = filters.now - ENVELOPE_LAG
-    height = filters.envelope[at & MASK]
-    if height > peak.height and height > peak.previous:
-        peak.height, peak.at = height, at
-    peak.previous = height
-    age = at - peak.at
-    if peak.height == 0 or (age < HOLD and age != SPIKE_HOLD):
-        return -1
-    if age < HOLD and _narrowness(filters.raw, peak.at) < NARROW:
-        return -1
-    peak.height = 0.0
-    return peak.at
+    while peak.next <= filters.now - ENVELOPE_LAG:
+        at = peak.next
+        peak.next += 1
+        height = filters.envelope[at & MASK]
+        if height > peak.height and height > filters.envelope[(at - 1) & MASK]:
+            peak.height, peak.at = height, at
+        age = at - peak.at
+        if peak.height > 0 and (
+            age >= hold or (age == SPIKE_HOLD and _narrowness(filters.raw, peak.at) > NARROW)
+        ):
+            peak.height = 0.0
+            return peak.at
+    return -1
 
 
 @kernel
-def describe(candidate: Registers, profile: Registers, filters: Registers, at: int) -> bool:
-    """Measure the complex round a peak of the envelope, and find its R peak, unless it is tiny."""
+def describe(
+    candidate: Registers, profile: Registers, filters: Registers, at: int, pace: float
+) -> bool:
+    """Measure the complex round a peak of the envelope, and find its R peak, unless it is tiny.
+
+    `pace` is the usual interval between beats.
+    """
     smooth = filters.smooth
     top = bottom = at
     for i in range(at - REACH, at + REACH + 1):
@@ -83,7 +94,7 @@ def describe(candidate: Registers, profile: Registers, filters: Registers, at: i
     if candidate.swing < profile.least_swing:
         return False
     early, before = smooth[(at - 28) & MASK], smooth[(at - 20) & MASK]
-    after, late = smooth[(at + 20) & MASK], smooth[(at + 28) & MASK]
+    after, late = smooth[(at + 20) & MASK], smooth[min(at + 28, filters.now - SMOOTH_LAG) & MASK]
     base = 0.25 * (early + before + after + late)
     up, down = max(smooth[top & MASK] - base, 0.0), max(base - smooth[bottom & MASK], 0.0)
     candidate.at, candidate.height = at, filters.envelope[at & MASK]
@@ -101,13 +112,20 @@ def describe(candidate: Registers, profile: Registers, filters: Registers, at: i
     candidate.time = peak + _vertex(
         smooth[(peak - 1) & MASK], smooth[peak & MASK], smooth[(peak + 1) & MASK]
     )
-    candidate.time += _shoulder(smooth, peak, base)
-    candidate.peak = filters.band[peak & MASK]
     # The other lobe may well be the taller, as in an rS complex.
     own, other = (up, down) if peak == top else (down, up)
     candidate.twin = top + bottom - 2 * peak if other > 0.5 * own else 0
+    if pace < FAST:  # the complex may be so narrow that its T wave is taller once smoothed
+        tip, size = sharpest(filters.raw, peak - int(0.4 * pace), max(peak + 3, at + REACH), 4)
+        if abs(tip - peak) > 5 and size > 1.1 * sharpest(filters.raw, peak - 2, peak + 3, 4)[1]:
+            peak, candidate.time, candidate.twin = tip, tip - 0.5, 0
+            candidate.narrowness = _narrowness(filters.raw, tip)
+    else:
+        candidate.time += _shoulder(smooth, peak, base)
+    candidate.peak = filters.band[peak & MASK]
     for i in range(SHAPE):
-        candidate.shape[i] = filters.band[(peak - REACH + i) & MASK]
+        index = peak - REACH + i
+        candidate.shape[i] = filters.band[index & MASK] if index <= filters.now - BAND_LAG else 0.0
     scale = 1 / math.sqrt(_dot(candidate.shape, candidate.shape) + 1e-30)
     for i in range(SHAPE):
         candidate.shape[i] *= scale
@@ -190,12 +208,10 @@ def ranked(values: Registers, rank: int) -> float:
 @kernel
 def _narrowness(raw: Registers, at: int) -> float:
     """How much of the swing near `at` is gone 8 ms to either side of its sharpest sample."""
-    low, high, tip = math.inf, -math.inf, 0.0
+    low = high = raw[at & MASK]
     for i in range(at - REACH, at + REACH + 1):
-        here, before, after = raw[i & MASK], raw[(i - 2) & MASK], raw[(i + 2) & MASK]
-        low, high = min(low, here), max(high, here)
-        tip = max(tip, here - max(before, after), min(before, after) - here)
-    return tip / (high - low + 1e-12)
+        low, high = min(low, raw[i & MASK]), max(high, raw[i & MASK])
+    return sharpest(raw, at - REACH, at + REACH, 2)[1] / (high - low + 1e-12)
 
 
 @kernel

@@ -15,6 +15,8 @@ from .candidates import (
     CANDIDATE,
     PEAK,
     PROFILE,
+    REACH,
+    RECENT,
     compare,
     describe,
     envelope_peak,
@@ -35,7 +37,9 @@ from .evidence import (
     start_network,
 )
 from .filters import RATE
+from .pace import PACE, PREVIEW, may_be_spike, preview, set_pace, start_pace
 from .rhythm import RHYTHM, interval_odds, learn_interval, overdue_odds, start_rhythm
+from .tips import remove_spike
 
 WAIT = 1.8 * RATE
 LATENCY_S = 2.0  # the wait, and a sample for each beat that one decision may release
@@ -43,10 +47,10 @@ SILENCE = 2.5 * RATE  # with no beat for this long, the expected height starts t
 QUEUE = 64  # more than the candidates that fit in the wait, with their neighbours
 EDGE = 12  # the filters ring for this long at each end of the signal
 RUN_OUT = 0.25 * RATE  # and take this long to empty
+SAME = 10  # candidates this close are one complex
 CLEAR = 3.0  # log odds
 FAMILIAR = 2.0  # less for a known shape, since the front end stays high while a beat waits
-LEAST_GAP_S = 0.15  # intervals vary, so at 300 beats a minute half of them are under 0.2 s
-NOISE_QUALITY = 2.6  # white noise gives about 2, an ECG at 6 dB about 3.4, a clean one 4.6
+NOISE_QUALITY = 2.6  # white noise gives about 1, an ECG at 6 dB about 3.6, a clean one 4.6
 FAINT = 2.5  # times the least swing; among such beats, others are lost
 FAINT_SHARE = 1 / 3
 
@@ -64,8 +68,8 @@ BEAT = registers(
 DECISION = registers(
     clear=float,
     familiar=float,
-    refractory=float,
-    least_gap=float,  # the same, between two like complexes
+    pace=PACE,
+    outdone=int,  # positive for a few beats after one had a larger complex just behind it
     peak=PEAK,
     profile=PROFILE,
     rhythm=RHYTHM,
@@ -91,18 +95,12 @@ DECISION = registers(
 
 def start_decision(decision: Registers, detector: Detector, step_v: float) -> None:
     """Set up from the parameters, for an ADC's step."""
-    decision["refractory"] = detector.refractory * RATE
-    decision["least_gap"] = least_gap_s(detector) * RATE
+    start_pace(decision["pace"], detector)
     decision["clear"], decision["familiar"] = CLEAR, FAMILIAR
     start_network(decision["network"])
     set_least_swing(decision, detector.least_amplitude, step_v)
     decision["last"] = -math.inf
     start_rhythm(decision["rhythm"])
-
-
-def least_gap_s(detector: Detector) -> float:
-    """The least time between two like complexes. A lengthened `refractory` holds for them too."""
-    return detector.refractory if detector.refractory > Detector().refractory else LEAST_GAP_S
 
 
 def set_least_swing(decision: Registers, least_amplitude: float, step_v: float) -> None:
@@ -118,7 +116,13 @@ def next_beat(decision: Registers, filters: Registers, beat: Registers, end: flo
 
     `end` is the last real sample, once there are no more, and infinite until then.
     """
-    at = envelope_peak(decision.peak, filters)
+    if not decision.pace.interval:
+        if filters.now < min(PREVIEW, end):
+            return False
+        preview(decision.pace, filters, decision.rhythm.interval)
+        if decision.pace.interval < decision.rhythm.interval:
+            decision.rhythm.spread = 0.8  # noise can mislead the preview, so expect any rate
+    at = envelope_peak(decision.peak, filters, decision.pace.hold)
     flush = filters.now > end + RUN_OUT
     clear = EDGE <= at <= end - EDGE and _admit(decision, filters, at)
     if decision.open < decision.tail and (
@@ -146,12 +150,22 @@ def next_beat(decision: Registers, filters: Registers, beat: Registers, end: flo
 def _admit(decision: Registers, filters: Registers, at: int) -> bool:
     """Queue the candidate at a peak of the envelope, and say whether it is clearly a beat."""
     profile, candidate = decision.profile, decision.queue[decision.tail % QUEUE]
-    if not describe(candidate, profile, filters, at):
+    if not describe(candidate, profile, filters, at, decision.pace.interval):
+        return False
+    if may_be_spike(decision.pace, candidate) and remove_spike(filters, at - REACH, at + REACH):
+        decision.peak.next = at - REACH
         return False
     gap = candidate.time - decision.last
-    if gap < decision.least_gap or candidate.time < 0:
+    if gap < decision.pace.least_gap or candidate.time < 0:
         return False
-    decision.tail += 1
+    slot = (decision.tail - 1) % QUEUE
+    if decision.open == decision.tail or candidate.time > decision.queue[slot].time + SAME:
+        decision.tail += 1
+    elif candidate.height > decision.queue[slot].height:
+        decision.queue[slot] = candidate
+        candidate = decision.queue[slot]
+    else:
+        return False
     if profile.beats == 0:
         return False
     _weigh(decision, filters, decision.tail - 1)
@@ -160,6 +174,8 @@ def _admit(decision: Registers, filters: Registers, at: int) -> bool:
     fit = _step(decision, gap, decision.queue[decision.last_slot], candidate)
     if gap > decision.rhythm.interval:  # being late casts no doubt on it
         fit = max(fit, 0.0)
+    elif gap < 0.9 * decision.rhythm.interval:  # a P wave comes a little early too
+        fit = min(fit, 0.0)
     return (
         candidate.evidence + fit
         > decision.clear - decision.familiar * max(candidate.known, 0.0) ** 8
@@ -194,9 +210,8 @@ def _tallest_nearby(decision: Registers, index: int, step: int) -> int:
 @kernel
 def _step(decision: Registers, gap: float, earlier: Registers, later: Registers) -> float:
     """Log odds that one beat follows another."""
-    if gap < decision.refractory and (
-        gap < decision.least_gap or resemblance(earlier, later) < ALIKE
-    ):
+    pace = decision.pace
+    if gap < pace.refractory and (gap < pace.least_gap or resemblance(earlier, later) < ALIKE):
         return -math.inf
     return interval_odds(decision.rhythm, gap)
 
@@ -258,12 +273,23 @@ def _relearn(decision: Registers) -> None:
 @kernel
 def _learn(decision: Registers, slot: int) -> None:
     profile, candidate = decision.profile, decision.queue[slot]
+    gap = candidate.time - decision.last
     if not decision.is_beat[slot]:
         profile.clutter += 0.15 * (min(candidate.height, 2 * profile.level) - profile.clutter)
+        # If something larger keeps following sooner than a T wave would, the beats were P waves.
+        beat = decision.queue[decision.last_slot]
+        is_larger = candidate.swing > 1.2 * beat.swing and candidate.height > 0.7 * beat.height
+        if is_larger and gap < 0.25 * math.sqrt(decision.rhythm.interval * RATE):
+            if decision.outdone:
+                expect_like(profile, candidate)
+                decision.last, decision.last_slot = candidate.time, slot
+            decision.outdone = 3
         return
-    gap = candidate.time - decision.last
+    decision.outdone = max(decision.outdone - 1, 0)
     if gap < SILENCE:
         learn_interval(decision.rhythm, gap, profile.beats)
+        if profile.beats > RECENT // 2:  # slow to rise, so that missed beats do not raise it
+            set_pace(decision.pace, min(decision.rhythm.interval, 1.08 * decision.pace.interval))
     decision.last, decision.last_slot = candidate.time, slot
     learn_beat(profile, candidate)
     decision.noisy_beats += profile.quality < NOISE_QUALITY

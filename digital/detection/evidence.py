@@ -16,7 +16,7 @@ from .filters import RATE
 
 WEIGHTS_FILE = Path(__file__).with_name("weights.csv")
 NEARBY = 0.5 * RATE  # a P wave, a T wave or a pacing spike lies this close to its complex
-UNITS = 16
+UNITS = 24
 LEAN = 0.5  # added to the log odds, since a missed beat is worse than a false one
 SURE = 12.0  # the most log odds, either way
 OWN_CLUES = (

@@ -19,8 +19,8 @@ MASK = RING - 1
 SMOOTH_LAG = 4  # the smoothed sample at index n is centred half a sample after n
 SPAN = 6  # of the second difference, which with the smoothing passes 9 to 24 Hz
 BAND_LAG = SMOOTH_LAG + SPAN
-HALF_WIDTH = 10  # of the envelope's mean: 84 ms in all, the length of a QRS complex
-ENVELOPE_LAG = BAND_LAG + HALF_WIDTH
+WIDTH = 15  # of the envelope's mean: 60 ms, so that a tall complex hides no small one near it
+ENVELOPE_LAG = BAND_LAG + WIDTH // 2
 
 FILTERS = registers(
     share=float,  # of a sample that one tick lasts
@@ -67,15 +67,20 @@ def filter_sample(filters: Registers, volts: float) -> None:
     value = filters.area - left
     filters.area = left
     filters.now += 1
-    n, raw, smooth, band = filters.now, filters.raw, filters.smooth, filters.band
-    if n == 0:  # start settled, so that an offset is no step
+    if filters.now == 0:  # start settled, so that an offset is no step
         for i in range(RING):
-            raw[i] = smooth[i] = value
-    raw[n & MASK] = value
+            filters.raw[i] = filters.smooth[i] = value
+    filters.raw[filters.now & MASK] = value
+    filter_raw(filters, filters.now)
 
+
+@kernel
+def filter_raw(filters: Registers, n: int) -> None:
+    """Pass the raw sample at index `n` through the filters, after the one before it."""
+    raw, smooth, band = filters.raw, filters.smooth, filters.band
     # Means of 5 and of 4 samples in cascade, with nulls at 50 and 62.5 Hz.
     level = 0.05 * (
-        (value + raw[(n - 7) & MASK])
+        (raw[n & MASK] + raw[(n - 7) & MASK])
         + 2 * (raw[(n - 1) & MASK] + raw[(n - 6) & MASK])
         + 3 * (raw[(n - 2) & MASK] + raw[(n - 5) & MASK])
         + 4 * (raw[(n - 3) & MASK] + raw[(n - 4) & MASK])
@@ -85,5 +90,5 @@ def filter_sample(filters: Registers, volts: float) -> None:
     at = n - BAND_LAG
     curve = smooth[at & MASK] - 0.5 * (level + smooth[(at - SPAN) & MASK])
     band[at & MASK] = curve
-    filters.total += abs(curve) - abs(band[(at - 2 * HALF_WIDTH - 1) & MASK])
-    filters.envelope[(n - ENVELOPE_LAG) & MASK] = filters.total * (1 / (2 * HALF_WIDTH + 1))
+    filters.total += abs(curve) - abs(band[(at - WIDTH) & MASK])
+    filters.envelope[(n - ENVELOPE_LAG) & MASK] = filters.total * (1 / WIDTH)

@@ -50,7 +50,8 @@ def test_mains_and_wander_as_large_as_the_beats(ecg, play, mains_hz):
     signal = ecg(BEATS_S)
     phase = 2 * np.pi * np.arange(len(signal)) / 1000
     run = play(signal + 1e-3 * np.sin(mains_hz * phase) + 2e-3 * np.sin(0.3 * phase))
-    assert errors(BEATS_S, run.beats_s) == (0, 0)
+    assert sum(errors(BEATS_S, run.beats_s)) <= 1  # while it learns the first beats
+    assert errors(BEATS_S[3:], run.beats_s[run.beats_s > 3.2]) == (0, 0)
 
 
 @pytest.mark.parametrize("level_v", [0.0, 1e-3, 1.0])

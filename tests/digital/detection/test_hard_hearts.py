@@ -1,13 +1,13 @@
 """Fast hearts, tall T waves, pacing spikes and motion, through the whole loop.
 
-Records 100, 103 and 113 are outside the fit of the detector's weights.
+Records 100, 103, 113, 117, 123 and 212 are outside the fit of the detector's weights.
 """
 
 import numpy as np
 import pytest
 
 import nanoafe as afe
-from nanoafe.analysis.scoring import match
+from nanoafe.analysis.scoring import covered, match
 from nanoafe.digital.findings import Episode, Span
 from nanoafe.digital.quality import is_explained
 
@@ -28,11 +28,19 @@ def beats_of(result):
 def test_a_fast_heart_keeps_every_beat(data, speed):
     volts, marks_s = excerpt(data, "100", 60)
     result = afe.cosim(volts, fs=FS * speed, unit="V")
-    # At 296 beats a minute the first is lost to the filters' start, and one comes after 163 ms.
-    expected_s = marks_s[marks_s / speed > 0.06] / speed
-    assert beats_of(result) == pytest.approx(expected_s, abs=0.02)
+    assert beats_of(result) == pytest.approx(marks_s / speed, abs=0.02)
     assert len(marks_s) == 74
     assert not result.warnings
+
+
+@pytest.mark.parametrize(("record", "speed"), [("117", 3.75), ("113", 3.25), ("123", 6)])
+def test_a_narrow_complex_is_marked_and_captured_and_not_its_t_wave(data, record, speed):
+    volts, marks_s = excerpt(data, record, 120)
+    result = afe.cosim(volts, fs=FS * speed, unit="V")
+    assert len(match(marks_s / speed, beats_of(result), 0.03)[0]) > 0.95 * len(marks_s)
+    assert len(beats_of(result)) <= len(marks_s)
+    modes = result.to_pandas("modes").query("mode == 'high'")
+    assert covered(marks_s / speed, modes[["start_s", "end_s"]]).mean() > 0.8
 
 
 def test_a_mouse_needs_its_key_and_a_warning_says_so(data):
@@ -74,6 +82,31 @@ def test_atrial_pacing_spikes_are_no_beats(ecg, spike_v, lead_s):
     volts = ecg(marks_s, rate=500.0)
     volts[np.round((marks_s - lead_s) * 500).astype(int)] += spike_v
     assert beats_of(afe.cosim(volts, fs=500, unit="V")) == pytest.approx(marks_s, abs=0.005)
+
+
+@pytest.mark.parametrize(
+    ("record", "spike_v", "leads_s"),
+    [
+        ("212", 5e-3, [0.2]),
+        ("212", -3e-3, [0.24]),
+        ("100", 10e-3, [0.04]),
+        ("103", -5e-3, [0.2, 0.05]),
+    ],
+)
+def test_spikes_in_real_records_neither_add_nor_hide_beats(data, record, spike_v, leads_s):
+    volts, marks_s = excerpt(data, record, 40)
+    for lead_s in leads_s:
+        volts[np.round((marks_s[1:] - lead_s) * FS).astype(int)] += spike_v
+    found_s = beats_of(afe.cosim(volts, fs=FS, unit="V"))
+    assert found_s[found_s > 3] == pytest.approx(marks_s[marks_s > 3], abs=0.02)
+
+
+def test_p_waves_that_were_taken_for_beats_give_way_to_their_complexes(ecg, play):
+    marks_s = np.arange(1.0, 40)
+    size_v = np.where(marks_s > 12, -0.6e-3, 0)  # a standstill, in which only P waves show
+    absent = dict.fromkeys("qst", (0, 1, 0))
+    found_s = play(ecg(marks_s, p=(-0.19, 0.014, 3e-4), r=(0, 0.02, size_v), **absent)).beats_s
+    assert found_s[found_s > 19.5] == pytest.approx(marks_s[marks_s > 19.5], abs=0.01)
 
 
 @pytest.mark.parametrize("record", ["119", "103"])
