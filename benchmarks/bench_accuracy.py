@@ -149,7 +149,7 @@ def patch_run(record: Path, channel: int, start: int, end: int) -> tuple[BeatSco
 
 
 def patch_rows(data: Path) -> Iterator[Row]:
-    """Stand-ins for wearable recordings. No setting was chosen on these spans."""
+    """Stand-ins for wearable recordings. The European ones chose no setting of the controller."""
     irregular = [data / "mitdb" / str(record) for record in IRREGULAR]
     annotated = [marks.with_suffix("") for marks in sorted((data / "qtdb").glob("*.atr"))]
     european = [record for record in annotated if record.name.startswith("sele")]

@@ -8,7 +8,7 @@ from ..parameters import Controller, captured_waves
 from .anomalies import ANOMALIES, NOISE, NONE, PAUSE, note_error, set_cause, surprise_share
 from .lms import LMS, lms_update, start_lms
 from .predictor import LmsPredictor
-from .reflexes import REFLEXES, note_beat, sight, start_reflexes, watch
+from .reflexes import NEAR, REFLEXES, note_beat, sight, start_reflexes, watch
 from .waves import WAVE, start_waves, wave_ahead, wave_behind
 from .windows import WINDOWS, expected, note_interval, plan_windows, start_windows
 
@@ -19,6 +19,7 @@ REPORT_TIME = 0.25 * RATE  # from an R peak until a detector should have reporte
 # As the share of surprises goes from CALM to RESTLESS, the guard grows by up to these samples.
 CALM, RESTLESS = 1 / 8, 3 / 8
 MORE_BEFORE, MORE_AFTER = 5, 7
+LEAST_BEFORE = 1.0  # annotators and other detectors tend to mark a complex before its peak
 
 CONTROL = registers(
     guard=float,
@@ -29,6 +30,7 @@ CONTROL = registers(
     beats=int,
     last=float,
     before=float,  # what is added to the guard ahead of an R peak
+    report=float,  # how long a sighting keeps the mode low, until the beat is reported
     premature=bool,
     strays=int,  # beats in a row that were far from the prediction
     lms=LMS,
@@ -85,6 +87,7 @@ def take_beat(control: Registers, log: Registers, beat: Registers, now: int) -> 
     before, after = _extra_guard(control, beat.twin)
     note_beat(control.reflexes, beat, missed, after)
     control.last, control.before, control.premature = beat.time, before, stray < 0
+    control.report = min(REPORT_TIME, 0.6 * lms.prediction)
     control.beats += 1
 
 
@@ -101,7 +104,7 @@ def _extra_guard(control: Registers, twin: float) -> tuple[float, float]:
     Either lobe of a complex with two may be called R, and an irregular rhythm varies the complex.
     """
     doubt = min(max((_unrest(control) - CALM) / (RESTLESS - CALM), 0.0), 1.0)
-    return max(-twin, doubt * MORE_BEFORE), max(twin, doubt * MORE_AFTER)
+    return max(-twin, doubt * MORE_BEFORE, LEAST_BEFORE), max(twin, doubt * MORE_AFTER)
 
 
 @kernel
@@ -144,11 +147,14 @@ def wants_high(control: Registers, filters: Registers, log: Registers, heard: fl
         return True
     if since > 0.2 * RATE + reflexes.delay:
         sight(reflexes, filters)
-    passed = now - reflexes.sighted < REPORT_TIME and not reflexes.doubt
+    # A sighting is trusted for longer while the detector takes the same peak for a likely beat.
+    is_pending = heard > control.last and abs(heard - reflexes.sighted) < NEAR
+    trusted = max(control.report, 0.42 * predicted) if is_pending else control.report
+    passed = now - reflexes.sighted < trusted and not reflexes.doubt
     if control.wants_waves and _wave_due(control, now, passed):
         return True
     if passed or not control.wants_qrs:
-        return False
+        return control.wants_qrs and now <= reflexes.linger_until
     ahead = control.guard + control.lead + control.before
     due = expected(control.windows, since - control.guard, since + ahead)
     return watch(reflexes, filters, since / predicted, due) or due

@@ -13,6 +13,8 @@ from ..kernels import Registers, kernel, registers
 from ..parameters import Controller
 
 SLACK = 5  # samples past the guard, since another reader may place the R peak a little later
+LINGER = 7  # and more, if a wide complex is still heading far from the baseline by then
+NEAR = 0.06 * RATE  # a sighting this close to a beat is of that beat
 P_SPAN = 10  # half the width of a P wave
 ADAPTATION = 0.004  # of a wake's threshold, for each sample spent awake
 
@@ -31,6 +33,7 @@ REFLEXES = registers(
     usual=float,  # the size of the band-passed signal at an R peak
     polarity=float,  # its mean sign
     sighted=float,
+    linger_until=int,
     unconfirmed=int,
     doubt=int,  # beats for which sightings are not acted on
     slope=WAKE,
@@ -47,7 +50,7 @@ def start_reflexes(
     reflexes["delay"] = max(math.ceil(guard) + SLACK, BAND_LAG)
     reflexes["sighted"] = -math.inf
     step_v = max(step_v, 10e-6)
-    reflexes["slope"] = (controller.wake_on_slope, 1.2 * step_v, 1.2 * step_v, 10, 60)
+    reflexes["slope"] = (controller.wake_on_slope, 1.2 * step_v, 1.2 * step_v, 10, 20)
     reflexes["p_wave"] = (controller.wake_on_p, 1.2 * step_v, 0.5 * step_v, 35, 48)
 
 
@@ -58,7 +61,7 @@ def note_beat(reflexes: Registers, beat: Registers, missed: bool, trail: float) 
     reflexes.polarity += 0.2 * (math.copysign(1.0, beat.peak) - reflexes.polarity)
     reflexes.trail = round(trail)
     # A sighting that was no beat could have cost one.
-    confirmed = abs(beat.time - reflexes.sighted) < 0.06 * RATE
+    confirmed = abs(beat.time - reflexes.sighted) < NEAR
     reflexes.doubt = 2 if reflexes.unconfirmed > confirmed else max(reflexes.doubt - 1, 0)
     reflexes.unconfirmed = 0
     _relax(reflexes.slope, missed)
@@ -75,6 +78,10 @@ def sight(reflexes: Registers, filters: Registers) -> None:
     for i in range(at - 6, filters.now - SMOOTH_LAG + 1):
         if sign * (filters.smooth[i & MASK] - filters.smooth[at & MASK]) > 0:
             return
+    base, latest = filters.smooth[(at - 15) & MASK], filters.now - SMOOTH_LAG
+    soon = 2 * filters.smooth[latest & MASK] - filters.smooth[(latest - 4) & MASK]
+    if abs(soon - base) > 0.8 * abs(filters.smooth[at & MASK] - base):
+        reflexes.linger_until = filters.now + LINGER
     reflexes.sighted = at
     reflexes.unconfirmed += 1
 

@@ -13,7 +13,6 @@ from ..kernels import Registers, kernel, registers
 from ..parameters import Controller
 
 HISTORY = 32
-FORGETTING = 0.9  # of the LMS's errors, for each beat of age
 BIN = 4  # samples
 BINS = 128  # 2 s; a beat that is later still is waited for in the high mode
 MAX_WINDOWS = 4
@@ -65,13 +64,11 @@ def plan_windows(windows: Registers, predicted: float, caution: float) -> None:
     share = 1 - _add_patterns(windows) if windows.patterns else 1.0
     if windows.quantiles:
         count = min(windows.seen, HISTORY)
-        weight = share * (1 - FORGETTING) / (1 - FORGETTING**count)
-        for age in range(1, count + 1):
-            _add(windows, predicted + windows.errors[(windows.seen - age) % HISTORY], weight)
-            weight *= FORGETTING
+        for i in range(count):
+            _add(windows, predicted + windows.errors[i], share / count)
     else:
         _add(windows, predicted, share)
-    _blur(windows, (0.25 if windows.quantiles else 1.0) * windows.error + 1.5)
+    _blur(windows, (0.2 if windows.quantiles else 1.0) * windows.error + 1.5)
     _find_edges(windows, windows.miss_cost * caution)
     if windows.count == 0:  # no moment is worth its cost
         windows.opens[0], windows.count = predicted, 1
@@ -111,7 +108,7 @@ def _kinship(windows: Registers, age: int) -> float:
     last, before = past[(now - 1) % HISTORY], past[(now - 2) % HISTORY]
     unlike = abs(past[(now - age - 1) % HISTORY] - last)
     unlike += 0.4 * abs(past[(now - age - 2) % HISTORY] - before)
-    return 1 / (1 + (unlike / (0.05 * (last + before))) ** 2) ** 2
+    return 1 / (1 + (unlike / (0.035 * (last + before))) ** 2) ** 2
 
 
 @kernel

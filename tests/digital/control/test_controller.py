@@ -54,6 +54,12 @@ def test_both_lobes_of_a_complex_are_captured(ecg, play, sign, s_wave_v):
     assert run.covers(beats_s + 0.04).mean() > 0.95
 
 
+def test_the_deep_late_lobe_of_an_occasional_wide_beat_is_captured(ecg, play):
+    beats_s, is_wide = np.cumsum(SINUS), np.arange(90) % 10 == 9
+    run = play(ecg(beats_s, s=(0.04, 0.02, np.where(is_wide, -2.5e-3, -1e-4))))
+    assert run.covers(beats_s[is_wide] + 0.04).all()
+
+
 @pytest.mark.parametrize(
     ("cause", "middle"), [("fast", [0.45] * 8), ("slow", [1.4] * 8), ("pause", [5])]
 )
