@@ -21,7 +21,7 @@ _LISTED = 5
 RANGE = 4  # the fastest rate that is followed, over `detector.usual_bpm`
 _WINDOW_S, _WINDOWS = 4.0, 12
 _SPIKE_V, _SPIKE_S = 1e-3, 2.5e-3  # a pacing spike rises and falls by this much within this time
-_ON_S, _PACED_S = 0.012, 0.27  # a beat this near is the spike, unless beats come this fast
+_ON_S, _PACED_S = 0.012, 0.28  # a beat this near is the spike, unless beats come this fast
 _CAPTURE_S, _PACING_S = 0.4, 1800.0  # its beat follows this soon; only this long is searched
 
 
@@ -107,16 +107,16 @@ def pacing_warnings(signal_v: np.ndarray, fs_hz: float, beat_s: np.ndarray) -> l
     first, on, off, last = np.searchsorted(
         beat_s, np.add.outer([-0.1, -_ON_S, _ON_S, _CAPTURE_S], spike_s)
     )
-    is_beat, few = off > on, max(0.02 * len(spike_s), 1)
+    is_beat = off > on
     # The complexes of a recording that is played fast are as narrow as spikes.
-    if is_beat.sum() > few and np.ptp(beat_s) > _PACED_S * (len(beat_s) - 1):
+    if is_beat.sum() > max(0.05 * len(beat_s), 1) and np.ptp(beat_s) > _PACED_S * (len(beat_s) - 1):
         return [
             f"{is_beat.sum():,} beats lie on spikes like a pacemaker's, the first "
             f"{spike_s[is_beat][0]:.1f} s into the span. A wide spike can pass for a complex, so "
             "beats may be false or early."
         ]
     alone_s = spike_s[first == last]
-    if not few < len(alone_s) < len(spike_s) / 2:
+    if not max(0.02 * len(spike_s), 1) < len(alone_s) < len(spike_s) / 2:
         return []
     return [
         f"No beat was found after {len(alone_s):,} of {len(spike_s):,} spikes like a pacemaker's, "
