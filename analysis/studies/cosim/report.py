@@ -12,6 +12,7 @@ from . import plots
 from .policies import PolicyPoint
 from .result import CosimResult, coverage
 
+_LEAST_SHARE = 0.001
 _LISTED_EPISODES = 12
 
 
@@ -67,14 +68,23 @@ def _power(result: CosimResult) -> Section:
     run = details(result)
     accounts = run.accounts
     saved = (result.fixed_power_w - result.afe_power_w) / result.power_w.total
+    effect = f"{'saves' if saved >= 0 else 'wastes'} {_share(abs(saved))} of the node's power"
+    if abs(saved) < _LEAST_SHARE:
+        effect = f"changes the node's power by {_share(abs(saved))}"
     text = (
         f"The LNA's and the ADC's power come from the {run.trace.chain.level} netlists; "
         f"the logic's, the MCU's ({accounts.mcu_strategy}) and the radio's, at "
         f"{quantity(result.data_rate_bps, 'bit/s')}, from the design's coefficients. Against "
-        f"the best fixed setting, this front end {'saves' if saved >= 0 else 'wastes'} "
-        f"{quantity(abs(saved), '%', 2)} of the node's power."
+        f"the best fixed setting, this front end {effect}."
     )
     return Section("Power breakdown", text, partial(plots.draw_power, run=run), height=3.0)
+
+
+def _share(share: float | None) -> str:
+    """A percentage that is never rounded to nothing."""
+    if share is not None and share < _LEAST_SHARE:
+        return f"under {quantity(_LEAST_SHARE, '%')}"
+    return quantity(share, "%")
 
 
 def _noise(result: CosimResult) -> Section:
@@ -94,7 +104,7 @@ def _noise(result: CosimResult) -> Section:
     text += (
         f" The SNR is {quantity(snr.qrs, 'dB')} at the QRS and {quantity(snr.rest, 'dB')} "
         "elsewhere. Apart from noise, the modes' delay, bandwidth and skipped samples change the "
-        f"signal by {quantity(shape.qrs, '%', 2)} and {quantity(shape.rest, '%', 2)} there."
+        f"signal by {_share(shape.qrs)} at the QRS and {_share(shape.rest)} elsewhere."
     )
     draw = partial(plots.draw_noise, budgets=result.noise_budget, band=result.design.band)
     return Section("Noise budget", text, draw, height=1.0 + 1.1 * len(result.noise_budget))

@@ -82,6 +82,6 @@ def _against_fixed(result: CosimResult) -> str:
     if result.fair_saving < 1 and coverage(result) is not None:
         text += (
             " So switching is not worth having: hold that setting, or find two modes that pay "
-            "with `tradeoff --adaptive`."
+            "with the command nanoafe tradeoff --adaptive."
         )
     return text

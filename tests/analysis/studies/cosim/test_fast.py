@@ -218,3 +218,9 @@ def test_a_run_spent_on_learning_blames_what_is_short():
     (short_record,) = cosim(ECG.signal_v[: round(5 * ECG.fs_hz)], fs=ECG.fs_hz, unit="V").warnings
     assert "The recording is too short" in short_record
     assert not cosim(ECG, start=10, duration=2).warnings
+
+
+def test_the_report_has_no_markup_and_rounds_no_share_to_nothing(tmp_path):
+    report = (cosim(duration=20).save(tmp_path) / "report.html").read_text()
+    assert "`" not in report
+    assert " 0 %" not in report
