@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from ..recordings.recording import Annotations
 
 MATCH_S = 0.15
+_BARE_S, _BARE_BEATS = 3.0, 4  # fewer beats may well be false ones in a pause
 COVER_S = 0.04
 # AAMI's class N (normal, bundle branch block, escape), and paced beats, which are on time too.
 NORMAL_SYMBOLS = ("N", "L", "R", "B", "e", "j", "/", "f")
@@ -127,6 +128,20 @@ def score_beats(
     extra = int(_scored(np.delete(beats, peaks), annotations, span_s).sum())
     inside = covered(annotations.time_s[scored], high_s, span_s)
     return BeatScore(int(scored.sum()), matched + extra, matched, int(inside.sum()))
+
+
+def unannotated(
+    annotations: Annotations, beats_s: NDArray[np.float64], span_s: tuple[float, float]
+) -> list[tuple[float, float]]:
+    """The long stretches of a span that hold no annotated beat, but many scored ones."""
+    marks_s = annotations.time_s
+    edges_s = np.r_[span_s[0], marks_s[(marks_s >= span_s[0]) & (marks_s < span_s[1])], span_s[1]]
+    if len(edges_s) == 2:  # such a span has a warning of its own
+        return []
+    scored_s = beats_s[_scored(beats_s, annotations, span_s)]
+    first, last = np.searchsorted(scored_s, [edges_s[:-1] + MATCH_S, edges_s[1:] - MATCH_S])
+    bare = np.flatnonzero((last - first >= _BARE_BEATS) & (np.diff(edges_s) > _BARE_S))
+    return list(zip(edges_s[bare].tolist(), edges_s[bare + 1].tolist(), strict=True))
 
 
 def score_anomalies(

@@ -10,9 +10,10 @@ from ..common.errors import InputError, suggests_keywords, warn
 from .backend import MIN_RATE_HZ, Backend, backend_step
 from .control.predictor import LmsPredictor
 from .detection.decision import set_least_swing
+from .findings import Span
 from .kernels import entry, kernel
 from .parameters import Controller, Detector, Dtw
-from .quality import doubt_warnings, pacing_warnings, poor_warning, rate_warnings
+from .quality import doubt_warnings, pacing_warnings, rate_warnings, span_warnings
 from .sampling.parameters import Sampler
 
 MAX_RATE_HZ = 1e6
@@ -39,6 +40,7 @@ def detect_beats(
     ----------
     volts : array_like, shape (n,)
         One lead of either polarity, in volts at the input: divide an amplified signal by the gain.
+        Gaps (NaN) are refused.
     fs : float or str
         Its sample rate in Hz, from 100 Hz to 1 MHz.
     refractory : float or str, optional
@@ -58,7 +60,8 @@ def detect_beats(
     -----
     UserWarning
         If there are no beats, if they look like noise, are faint, doubtful or too fast to follow,
-        if spans of the signal are poor, or if `volts` is too large to be in volts.
+        if spans of the signal are poor, hold too many beats or are large but hold none, or if
+        `volts` is too large to be in volts.
 
     Notes
     -----
@@ -87,8 +90,17 @@ def detect_beats(
         warn("No beats were found. The signal is flat, too short, too small or not an ECG.")
     if found.noisy:
         warn("The signal looks like noise, not an ECG. Check that it is one lead, and check fs.")
-    elif found.poor:
-        warn(poor_warning(found.poor))
+    whole = Span(0.0, len(signal_v) / fs_hz)
+    for text in span_warnings(
+        signal_v,
+        fs_hz,
+        found.beats.time_s,
+        whole,
+        found.poor,
+        detector.speed,
+        all_noise=found.noisy,
+    ):
+        warn(text)
     if found.faint:
         warn(
             "Many complexes are barely larger than the ADC's step or least_amplitude, so beats may "

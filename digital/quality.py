@@ -3,13 +3,14 @@
 These only describe a finished run. No beat and no mode depends on them.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .findings import Episode, Span
 from .parameters import Detector
+from .rhythms import WINDOW_S, beatless_spans, crowded_spans, fast_spans, repeat_rate
 
 NEAR_S = 2.5  # a beat is judged with those this close to it
 POOR_DOUBT = 0.08  # the errors that the detector expects for each beat
@@ -19,7 +20,7 @@ MARGIN_S = 1.0
 TAIL_S = 15.0
 _LISTED = 5
 RANGE = 4  # the fastest rate that is followed, over `detector.usual_bpm`
-_WINDOW_S, _WINDOWS = 4.0, 12
+_WINDOWS = 12
 _SPIKE_V, _SPIKE_S = 1e-3, 2.5e-3  # a pacing spike rises and falls by this much within this time
 _ON_S, _PACED_S = 0.012, 0.28  # a beat this near is the spike, unless beats come this fast
 _CAPTURE_S, _PACING_S = 0.4, 1800.0  # its beat follows this soon; only this long is searched
@@ -53,23 +54,70 @@ def is_explained(episode: Episode, spans: Sequence[Span]) -> bool:
     The controller takes some beats to forget its errors, so an episode outlasts its cause.
     """
     start_s, end_s = episode.start_s, episode.end_s
-    inside_s = np.diff(np.clip(np.reshape(spans, (-1, 2)), start_s, end_s)).sum()
+    inside_s = _overlap_s(Span(start_s, end_s), spans)
     begins_there = any(span.start_s <= start_s <= span.end_s + NEAR_S for span in spans)
     outside_s = end_s - start_s - inside_s
     return inside_s > outside_s or (begins_there and outside_s < TAIL_S)
 
 
-def poor_warning(spans: Sequence[Span]) -> str:
-    """A sentence that names the longest spans."""
+def span_warnings(
+    signal_v: np.ndarray,
+    fs_hz: float,
+    beat_s: np.ndarray,
+    span: Span,
+    poor: Sequence[Span],
+    speed: float,
+    *,
+    note: str = "",
+    all_noise: bool = False,
+) -> Iterator[str]:
+    """A sentence for each kind of stretch of `span` in which the beats are not to be trusted.
+
+    `note` is added to those that tell of poor spans. With `all_noise`, noisy ones go unnamed.
+    """
+    beat_s = beat_s[within(beat_s, [span])]
+    beatless = beatless_spans(signal_v, fs_hz, beat_s, span, speed)
+    fast, bpm = fast_spans(signal_v, fs_hz, [*poor, *beatless], speed)
+    if fast:
+        yield (
+            f"The signal is regular and fast for {_total_s(fast):.1f} s, at about {bpm:.0f} a "
+            f"minute: {named(fast)}. This may be a fast rhythm, such as ventricular tachycardia, "
+            "that was not followed or counted in full. The detector found "
+            f"{within(beat_s, fast).sum():,} beats there.{note}"
+        )
+    # What is left of a span beside a fast rhythm is that rhythm's start or end, unless it is long.
+    noisy = [
+        each
+        for each in poor
+        if not (fast_s := _overlap_s(each, fast))
+        or _total_s([each]) - fast_s > 2 * WINDOW_S / speed
+    ]
+    if noisy and not all_noise:
+        yield (
+            f"The signal is poor for {_total_s(noisy):.1f} s, as from motion or noise, so beats "
+            f"there may be false or missed: {named(noisy)}.{note}"
+        )
+    if beatless:
+        yield (
+            f"No beat was found for {_total_s(beatless):.1f} s in which the signal is large, so "
+            f"these may be missed beats and not pauses: {named(beatless)}."
+        )
+    crowded = crowded_spans(signal_v, fs_hz, beat_s, speed)
+    if crowded := [each for each in crowded if _overlap_s(each, poor) < _total_s([each]) / 2]:
+        yield (
+            "Many beats come very soon after one of another shape, so the count may be too high: "
+            f"{named(crowded)}. Pacing spikes, footsteps and tall P or T waves do this, and so do "
+            "very early ectopic beats. Compare the beats with the signal."
+        )
+
+
+def named(spans: Sequence[Span]) -> str:
+    """The times of the longest spans."""
     longest = sorted(sorted(spans, key=lambda span: span.start_s - span.end_s)[:_LISTED])
-    named = ", ".join(f"{start_s:.1f} to {end_s:.1f} s" for start_s, end_s in longest)
+    text = ", ".join(f"{start_s:.1f} to {end_s:.1f} s" for start_s, end_s in longest)
     if len(spans) > _LISTED:
-        named += f", and {len(spans) - _LISTED:,} shorter spans"
-    total_s = sum(end_s - start_s for start_s, end_s in spans)
-    return (
-        f"The signal is poor for {total_s:.1f} s, as from motion or noise, so beats there may be "
-        f"false or missed: {named}."
-    )
+        text += f", and {len(spans) - _LISTED:,} shorter spans"
+    return text
 
 
 def doubt_warnings(doubt: np.ndarray) -> list[str]:
@@ -77,18 +125,18 @@ def doubt_warnings(doubt: np.ndarray) -> list[str]:
     if doubt.sum() <= max(UNSURE * len(doubt), 2):
         return []
     return [
-        f"The detector is unsure of its beats, and expects about {100 * doubt.mean():.0f} to be "
-        "false or missed in every 100. Tall T or P waves, pacing spikes and a fast, irregular "
-        "rhythm do this. Compare the beats with the signal, or try another lead."
+        "The detector is unsure of many of its beats, so some may be false or missed. Tall T or P "
+        "waves, pacing spikes and a fast, irregular rhythm do this. Compare the beats with the "
+        "signal, or try another lead."
     ]
 
 
 def rate_warnings(signal_v: np.ndarray, fs_hz: float, detector: Detector, key: str) -> list[str]:
     """A sentence if the heart looks too fast to follow. `key` is what sets `usual_bpm`."""
-    length = round(_WINDOW_S / detector.speed * fs_hz)
+    length = round(WINDOW_S / detector.speed * fs_hz)
     count = min(max(len(signal_v) // max(length, 1), 1), _WINDOWS)
     starts = np.linspace(0, max(len(signal_v) - length, 0), count).astype(int)
-    rates = [_repeat_rate(signal_v[at : at + length], fs_hz / detector.speed) for at in starts]
+    rates = [repeat_rate(signal_v[at : at + length], fs_hz / detector.speed) for at in starts]
     limit = RANGE * detector.usual_bpm
     fast = [bpm for rate in rates if (bpm := rate * detector.speed) > 1.05 * limit]
     if len(fast) < count / 4:
@@ -125,6 +173,14 @@ def pacing_warnings(signal_v: np.ndarray, fs_hz: float, beat_s: np.ndarray) -> l
     ]
 
 
+def _total_s(spans: Sequence[Span]) -> float:
+    return sum(end_s - start_s for start_s, end_s in spans)
+
+
+def _overlap_s(span: Span, spans: Sequence[Span]) -> float:
+    return float(np.diff(np.clip(np.reshape(spans, (-1, 2)), *span)).sum())
+
+
 def _spikes_s(signal_v: np.ndarray, fs_hz: float) -> np.ndarray:
     """The times of the tips that are tall and fall most of the way back at once."""
     side = int(np.ceil(_SPIKE_S * fs_hz))
@@ -135,25 +191,3 @@ def _spikes_s(signal_v: np.ndarray, fs_hz: float) -> np.ndarray:
     height_v = np.abs(middle[at] - signal_v.take(at - 3 * side, mode="clip"))
     spike_s = (at[tip_v[at] > 0.7 * height_v] + side) / fs_hz
     return spike_s[np.diff(spike_s, prepend=-1.0) > 0.05]
-
-
-def _repeat_rate(signal_v: np.ndarray, fs_hz: float) -> float:
-    """How often a minute the steep parts repeat, by autocorrelation; 0 if they do not."""
-    step = max(int(fs_hz / 500), 1)
-    fs_hz /= step
-    if len(signal_v) < step * fs_hz:
-        return 0.0
-    means_v = signal_v[: len(signal_v) // step * step].reshape(-1, step).mean(axis=1, dtype=float)
-    window = np.hanning(round(0.04 * fs_hz) + 2)
-    energy = np.convolve(np.nan_to_num(np.diff(means_v)) ** 2, window, "valid")
-    power = np.abs(np.fft.rfft(energy - energy.mean(), 2 * len(energy))) ** 2
-    likeness = np.fft.irfft(power)[: len(energy) // 2]
-    middle = likeness[1:-1]
-    is_peak = (middle > likeness[:-2]) & (middle >= likeness[2:]) & (middle > 0.4 * likeness[0])
-    lags = 1 + np.flatnonzero(is_peak & (middle >= 0.7 * middle[is_peak].max(initial=0)))
-    # Mains hum repeats within 60 ms, and no heart does.
-    if not len(lags) or lags[0] <= 0.06 * fs_hz:
-        return 0.0
-    # The two spikes of a dual-chamber pacemaker are alike too, but no third one follows.
-    again = likeness[round(1.8 * lags[0]) : round(2.2 * lags[0])].max(initial=0)
-    return 60 * fs_hz / lags[0] if again > 0.1 * likeness[0] else 0.0

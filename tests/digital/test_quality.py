@@ -30,7 +30,8 @@ def test_beats_that_lie_on_spikes_are_counted_unless_the_heart_is_fast():
 def test_many_doubtful_beats_give_a_warning():
     assert doubt_warnings(np.full(200, 0.01)) == doubt_warnings(np.full(3, 0.5)) == []
     (told,) = doubt_warnings(np.full(200, 0.2))
-    assert "about 20 to be false or missed" in told
+    assert "unsure" in told
+    assert not any(map(str.isdigit, told))  # the doubt is not calibrated as a count
 
 
 def test_two_spikes_to_a_beat_are_no_fast_heart():

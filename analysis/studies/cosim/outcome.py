@@ -12,10 +12,10 @@ from ....digital.battery import battery_days
 from ....digital.control.controller import LEARNING_BEATS
 from ....digital.findings import Span
 from ....digital.parameters import captured_waves
-from ....digital.quality import pacing_warnings, poor_warning, rate_warnings
+from ....digital.quality import named, pacing_warnings, rate_warnings, span_warnings
 from ....recordings.recording import Recording
 from ...design import Design
-from ...scoring import covered, score_anomalies, score_beats
+from ...scoring import covered, score_anomalies, score_beats, unannotated
 from .accounts import clipped_share, keep_accounts, mode_runs, signal_quality
 from .chain import noise_budgets
 from .player import Trace
@@ -99,12 +99,21 @@ def _warnings(
     if missing := np.count_nonzero(np.isnan(recording.signal_v[first:last])):
         gaps = format_quantity(missing / recording.fs_hz, "s")
         yield f"The input was held at its last value through {gaps} of gaps."
-    if poor:
-        yield f"{poor_warning(poor)} These spans are left out of the anomalies."
+    span, beat_s = Span(*trace.span_s), trace.findings.beats.time_s
+    note = " Spans that are marked poor are left out of the anomalies."
+    yield from span_warnings(
+        recording.signal_v, recording.fs_hz, beat_s, span, poor, design.detector.speed, note=note
+    )
+    marks = recording.annotations
+    if marks is not None and (bare := unannotated(marks, beat_s, span)):
+        yield (
+            f"No beat is annotated from {named(list(map(Span._make, bare)))}, so the beats found "
+            "there count as false and lower the precision. If the annotations cover only a part, "
+            "choose it with --start and --duration."
+        )
     signal_v = recording.signal_v[first:last]
     yield from rate_warnings(signal_v, recording.fs_hz, design.detector, "detector.usual_bpm")
-    beat_s = trace.findings.beats.time_s - trace.span_s[0]
-    yield from pacing_warnings(signal_v, recording.fs_hz, beat_s)
+    yield from pacing_warnings(signal_v, recording.fs_hz, beat_s - span.start_s)
 
 
 def _still_learning(recording: Recording, trace: Trace) -> Iterator[str]:
