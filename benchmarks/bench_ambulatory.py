@@ -36,7 +36,8 @@ def datasheet_rows() -> Iterator[Row]:
         yield Row(f"`ambulatory`: {name}", _shown(name, getattr(sheet, name)), target, met)
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "chain.cir").write_text(afe.netlist("front_end", DESIGN, level="transistor"))
-        printed = subprocess.check_output(["ngspice", "-b", "chain.cir"], cwd=folder, text=True)
+        command = ["ngspice", "-b", "chain.cir"]
+        printed = subprocess.run(command, cwd=folder, capture_output=True, text=True).stdout
     gain_db, power_w = (
         float(re.findall(rf"^{name} = (\S+)", printed, re.MULTILINE)[0])
         for name in ("gain_db", "supply_power_w")
