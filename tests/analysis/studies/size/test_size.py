@@ -77,6 +77,17 @@ def test_the_sized_deck_keeps_its_comments_and_finds_its_includes(tmp_path):
     assert (tmp_path / "deck.cir").read_text() == deck
 
 
+def test_a_measure_that_the_goal_does_not_name_may_fail(tmp_path):
+    (tmp_path / "rc.cir").write_text(
+        "An RC filter\n.param r=1k\nV1 in 0 ac 1\nR1 in out {r}\nC1 out 0 1u\n.ac dec 10 1 1k\n"
+        ".meas ac gain_db find vdb(out) at=1\n.meas ac edge_hz when vdb(out)=-3\n"
+    )
+    # Below 159 ohms, the edge lies beyond the sweep.
+    goal = {"vary": {"r": "10:10k:log"}, "minimise": "r", "minimum": {"gain_db": -1}}
+    result = afe.size(tmp_path / "rc.cir", **goal, budget=30, jobs=1)
+    assert (result.best["r"], result.failed) == (pytest.approx(10), 0)
+
+
 def test_a_design_that_fails_to_simulate_is_never_the_best(tmp_path):
     (tmp_path / "rc.cir").write_text(
         "low pass\nV1 in 0 ac 1\nR1 in out 1k\nC1 out 0 1u\n.ac dec 50 10 1k\n"
