@@ -10,6 +10,7 @@ AMBULATORY = {
     "sizes.front_end": {"w_buffer_pair_n": 240e-6, "w_buffer_pair_p": 8e-6, "l_buffer_pair": 2e-6},
     # The mismatch is that of the process's MiM capacitor, 2.8 % for a square micrometre.
     "adc": {"unit_capacitance": 8e-15, "capacitor_mismatch": 0.0056},
+    "adc.comparator_noise": 81e-6,  # as its transistors show, for where the macro ADC stands in
     # The switches are long, since the PMOS leaks, and their clocks are boosted for the low supply.
     "sizes.adc": {
         **{"boost": 1.5, "input_wn": 0.84e-6, "input_wp": 0.42e-6, "input_l": 1.5e-6},

@@ -32,6 +32,11 @@ _NO_DEVICES = (
     "The macro LNA has no devices, so process.name and process.corner leave it unchanged. Use "
     "--level transistor, fast.source=transistor in the loop, or source='transistor' in simulate."
 )
+_LEAST_MACRO_SUPPLY_V = 0.7  # the published chip has 0.8 V
+_NO_HEADROOM = (
+    "The macro netlists have no transistors to run out of headroom, so they work on a supply that "
+    "no real circuit would. Check so low a process.supply with --level transistor."
+)
 
 
 class Load(NamedTuple):
@@ -137,6 +142,8 @@ def load_circuit(lna: LnaParameters, process: Process, level: str, seed: int) ->
     if is_macro:
         if process.name not in (None, topology.process) or process.corner != "tt":
             warnings = (_NO_DEVICES,)
+        if (process.supply or np.inf) < _LEAST_MACRO_SUPPLY_V:
+            warnings += (_NO_HEADROOM,)
         process = process.model_copy(update={"name": None, "corner": "tt"})
     devices = load_devices(process, topology.process, seed)
     params = {

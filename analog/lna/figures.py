@@ -162,7 +162,7 @@ def measure_figures(
         headroom_v=least_headroom(transistors),
         transistors=transistors,
         ngspice=ngspice_version(),
-        level=level,
+        level=level if circuit.is_published or not circuit.topology else "transistor",
         **_plain_figures(circuit, curves, band),
         **asdict(measure_margins(circuit, electrode)),
         noise_budget=noise_budget(

@@ -29,6 +29,7 @@ def test_its_figures_follow_from_its_capacitors_and_its_current(figures):
     assert figures.zin_ohm == pytest.approx(2 / (2 * math.pi * 10 * 501e-12), rel=0.05)
     assert figures.servo_range_v is None  # capacitors block any offset
     assert figures.highpass_hz < 0.05
+    assert figures.level == "transistor"  # it has no macro netlist
     assert figures.power_w / 1.2 == pytest.approx(117e-9 + 22e-9, rel=0.25)
     # Two pairs in weak inversion that share a current cannot beat their slope factor.
     assert 1.2 < figures.nef < 2.1

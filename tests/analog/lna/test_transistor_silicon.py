@@ -9,6 +9,8 @@ from scipy.constants import Boltzmann, elementary_charge
 
 from nanoafe.analog.devices.operating import OUT, least_headroom, saturation_warnings
 from nanoafe.analog.devices.parameters import Process
+from nanoafe.analog.lna.circuit import load_circuit
+from nanoafe.analog.lna.parameters import LnaParameters
 from nanoafe.analog.lna.response import measure_response
 from nanoafe.analog.lna.steps import measure_steps
 from nanoafe.analog.lna.transistor_bias import lna_transistors
@@ -68,3 +70,9 @@ def test_a_tail_that_has_left_saturation_is_flagged(circuit):
     transistors = lna_transistors(circuit("transistor", narrow))
     assert "xota2.xtail" in [each.name for each in transistors if each.state == OUT]
     assert "xota2.xtail by" in saturation_warnings(transistors)[0]
+
+
+def test_the_macro_level_says_that_it_ignores_headroom():
+    low, usual = (load_circuit(LnaParameters(), Process(supply=v), "macro", 0) for v in (0.3, 0.8))
+    assert "headroom" in low.warnings[0]
+    assert not usual.warnings

@@ -28,11 +28,10 @@ def summary(sheet: LnaDatasheet) -> Summary:
     budget, netlist = sheet.noise_budget, sheet.design.lna.netlist_file
     largest = budget.stages[0]
     lna, process = sheet.design.lna, sheet.design.process
-    level = sheet.level if is_published(lna) else "transistor"
-    title = f"{lna.topology.replace('_', '-').capitalize()} LNA, {level} level"
+    title = f"{lna.topology.replace('_', '-').capitalize()} LNA, {sheet.level} level"
     if netlist:
         title = f"LNA of {Path(netlist).name}"
-    elif level == "transistor":
+    elif sheet.level == "transistor":
         name = process.name or topology_of(lna).process
         title += f" ({name} {process.corner}, {process.temperature:g} °C)"
     verdict = (
@@ -89,7 +88,7 @@ def sections(sheet: LnaDatasheet) -> list[Section]:
     found = [
         Section(
             "Bode plot",
-            "The line is the small-signal response. The dots are tones in a transient with the "
+            "The line is the small-signal response. The dots are tones in a transient, with any "
             "clock running.",
             partial(plots.draw_bode, curves=curves),
         ),
@@ -103,7 +102,7 @@ def sections(sheet: LnaDatasheet) -> list[Section]:
             f"From {sheet.design.band}, at the input; the parts add as squares to "
             f"{format_quantity(sheet.noise_budget.total_vrms, 'V')} rms. The ADC has "
             f"{adc.bits} bits at {format_quantity(adc.sample_rate, 'S/s')}"
-            "; more gain or a faster rate lowers its share.",
+            ", and the noise of adc.comparator_noise. More gain or a faster rate lowers its share.",
             partial(plots.draw_budget, budget=sheet.noise_budget),
             height=1.4 + 0.2 * max(len(sheet.noise_budget.devices), 6),
         ),
