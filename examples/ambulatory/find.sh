@@ -1,6 +1,6 @@
 #!/bin/sh
 # Finds the preset ambulatory again, in the folder that is named. It needs SKY130's cards, and takes
-# about a quarter of an hour on two cores. The design is then FOLDER/modes/design.toml.
+# about ten minutes on two cores. The design is then FOLDER/modes/design.toml.
 set -e
 out=${1:-ambulatory}
 nanoafe size "$(dirname "$0")/amplifier.toml" --out "$out/amplifier"
