@@ -12,14 +12,15 @@ from harness import Row, datasheet_times, print_table, rows_of
 
 from nanoafe import Design, Electrode, FrontEndDatasheet, measure, netlist, sweep
 
-BUFFERED = Design().set({"front_end.buffer_current": "20n"})
+DEFAULT = Design()
+BUFFERED = DEFAULT.set({"front_end.buffer_current": "20n"})
 
 
 def time_rows() -> Iterator[Row]:
     return datasheet_times("front_end", "transistor", first_s=300)
 
 
-def level_rows(level: str = "transistor", design: Design = BUFFERED) -> Iterator[Row]:
+def level_rows(level: str = "transistor", design: Design = DEFAULT) -> Iterator[Row]:
     sheet, what = measure("front_end", design, level=level), f"Front end, {level} codes"
     gain, bandwidth_hz, enob = _fast_figures(design, level, sheet)
     for name, ratio, most in (
