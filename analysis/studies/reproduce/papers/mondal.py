@@ -32,9 +32,9 @@ _QUIETER = (
 )
 _FRUGAL = (
     "The blocks that the paper lists sum to 28 nW less than its total, and our transistors draw "
-    "nothing for that rest. The flicker noise was fitted with ideal bias, and the corner is lower "
-    "with bias in transistors."
+    "nothing for that rest."
 )
+_IDEAL_BIAS = "The flicker noise was fitted with ideal bias, and transistor bias lowers the corner."
 _MATCHED = "Only the mismatch that we assume limits it; the chip has a layout and a bench too."
 _ONE_DRAW = (
     "Our mismatch is fitted to the ENOB alone, which cannot tell it from noise, and this is one "
@@ -68,7 +68,7 @@ def _lna_claims(level: str) -> Iterator[Claim]:
         yield Claim(f"noise {mode}", f"LNA rms noise {at}", noise, "V", kind, USUAL, _QUIETER)
         limit = within(0.03) if macro else at_most(1.1 * power)
         yield Claim(f"power {mode}", f"LNA power {at}", power, "W", "fitted", limit, _FRUGAL)
-    yield Claim("corner", "LNA 1/f corner", 1150, "Hz", "fitted", USUAL, _FRUGAL)
+    yield Claim("corner", "LNA 1/f corner", 1150, "Hz", "fitted", USUAL, _IDEAL_BIAS)
     limit = at_least(80e6) if macro else USUAL
     yield Claim("zin", "LNA input impedance, boosted", 105e6, "Ω", "fitted", limit)
     yield Claim("cmrr", "LNA CMRR", 82, "dB", "predicted", at_least(82), _MATCHED)
