@@ -1,6 +1,6 @@
 """Running designs at every corner on the sweep's engine, and remembering each one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,18 +105,23 @@ class Evaluations:
         span = range(place * count, (place + 1) * count)
         measures = {name: column[span] for name, column in collected.measures.items()}
         given = {key.lower(): size for key, size in zip(self._keys, sizes, strict=True)}
+        errors = [self._error(collected, at, given) for at in span]
+        failed = np.array(errors) != ""
         values = {
-            name: np.full(count, given.get(name, measures.get(name, np.nan)))
+            name: np.where(failed, np.nan, given.get(name, measures.get(name, np.nan)))
             for name in goal.measures
         }
-        # A measure that the goal does not name may fail, as long as the circuit ran.
-        has_run = np.isfinite([np.full(count, np.nan), *measures.values()]).any(axis=0)
-        is_whole = np.asarray(has_run & ~np.isnan(list(values.values())).any(axis=0))
-        errors = ["" if is_whole[at - span[0]] else collected.errors.get(at, "") for at in span]
-        values = {name: np.where(np.array(errors) != "", np.nan, v) for name, v in values.items()}
         margins = [s.margin(values[s.measure], self._scale(values, s.measure)) for s in goal.specs]
         score = Score(float(np.max(goal.sign * values[goal.objective])), np.ravel(margins))
         return Evaluation(sizes, measures, values, errors, score)
+
+    def _error(self, collected: Collected, point: int, varied: Collection[str]) -> str:
+        """A point's error, unless the circuit ran and only measures outside the goal failed."""
+        if point not in collected.errors:
+            return ""
+        found = {name for name, column in collected.measures.items() if not np.isnan(column[point])}
+        is_harmless = found and found.union(varied).issuperset(self._goal.measures)
+        return "" if is_harmless else collected.errors[point]
 
     def _scale(self, values: Values, name: str) -> float:
         """For a limit of zero, the first size seen: a scale that moved would mislead the search."""
