@@ -41,6 +41,11 @@ class Measured:
         """The comparator's noise and kT/C together."""
         return float(np.hypot(self.comparator_noise_vrms, self.sampling_noise_vrms))
 
+    @property
+    def resting_energy_j(self) -> float:
+        """That of a conversion of 0 V, around which an ECG rests."""
+        return float(self.energy_j[np.searchsorted(self.edges, 0.0)])
+
 
 @dataclass(frozen=True, eq=False)
 class Converted:

@@ -59,6 +59,11 @@ class Circuit:
         """When, in each period, tracking ends and the first bit goes on trial."""
         return self.period_s - self.adc.bits * self.constant("t_bit") - self.constant("t_recover")
 
+    @property
+    def converting_s(self) -> float:
+        """The rest of each period, in which it does not track. It is the same at any rate."""
+        return self.period_s - self.hold_s
+
     def deck(self, inputs_v: Sequence[float] = (), dropping: int = 0, keeping: int = 0) -> Deck:
         """A deck that converts these inputs, the first few with their decisions forced."""
         inputs = {f"in{index}": volts for index, volts in enumerate(inputs_v)}

@@ -53,7 +53,7 @@ def run_conversions(
     adc, supply = circuit.adc, circuit.devices.supply
     holds = np.arange(len(inputs_v)) * circuit.period_s + circuit.hold_s
     strobes = holds[:, None] + (np.arange(adc.bits) + 0.5) * bit_s
-    opens, ends = holds - 6 * edge_s, holds - circuit.hold_s + circuit.period_s
+    opens, ends = holds - 6 * edge_s, holds + circuit.converting_s
 
     def at(times: np.ndarray, node: str, less: str | None = None) -> np.ndarray:
         return np.interp(times, waves.axis, waves[node] - waves[less] if less else waves[node])

@@ -27,6 +27,7 @@ class AdcModel:
     values_v: np.ndarray  # the nominal input of each code
     noise_vrms: float  # the comparator's and kT/C
     energy_j: np.ndarray  # of one conversion that ends in each code, beyond the static power
+    resting_energy_j: float  # the same for 0 V
     static_power_w: float
 
     @property
@@ -47,6 +48,7 @@ def measure_adc_model(
         values_v=circuit.values_v,
         noise_vrms=measured.noise_vrms,
         energy_j=measured.energy_j,
+        resting_energy_j=measured.resting_energy_j,
         static_power_w=measured.static_power_w,
     )
 

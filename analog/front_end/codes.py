@@ -60,7 +60,6 @@ class Codes:
 
     codes: np.ndarray
     given_v: np.ndarray  # what the ADC sampled for each
-    supply_a: float  # at rest, before the tones
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,10 +142,8 @@ def _rounding_power(tones: Tones, codes: Codes) -> float:
 
 
 def _convert(chain: Chain, deck: Deck, tones: Tones) -> Codes:
-    waves = run(deck, tones.transient, ["code", "out", "supply_charge"], _TIME_LIMIT_S)
+    waves = run(deck, tones.transient, ["code", "out"], _TIME_LIMIT_S)
     ends = np.arange(1, tones.skipped + tones.count + 1) / tones.rate
     codes = np.rint(np.interp(ends - read_at_s(chain), waves.axis, waves["code"]))
-    tracked_s = chain.converter.period_s - chain.converter.hold_s + _BEFORE_HOLD_S
-    given_v = np.interp(ends - tracked_s, waves.axis, waves["out"])
-    first, last = np.interp(ends[[0, RESTING - 1]], waves.axis, waves["supply_charge"])
-    return Codes(codes.astype(int), given_v, 1e-9 * (last - first) * tones.rate / (RESTING - 1))
+    sampled_s = ends - chain.converter.converting_s - _BEFORE_HOLD_S
+    return Codes(codes.astype(int), np.interp(sampled_s, waves.axis, waves["out"]))

@@ -148,8 +148,7 @@ class _Benches:
 
     def power(self) -> dict[str, Any]:
         chain, keys, adc = self.chain, self.chain.adc, measure_circuit(self.chain.converter)
-        resting_j = float(adc.energy_j[adc.edges.searchsorted(0.0)])
-        adc_w = keys.sample_rate * resting_j + adc.static_power_w
+        adc_w = keys.sample_rate * adc.resting_energy_j + adc.static_power_w
         register_w = keys.sample_rate * keys.bits * keys.logic_energy + keys.logic_leakage
         current = self.response.supply_a + self.assumed_a + adc_w / chain.supply
         noise = self.noise()["noise_vrms"]

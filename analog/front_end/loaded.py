@@ -64,7 +64,7 @@ def settling_warnings(
 def _tracking_warnings(loaded: Circuit, bits: int, sample_rate: float) -> list[str]:
     """A buffer has no capacitor to charge while the array converts, so that time is lost."""
     adc = build_circuit(AdcParameters(bits=bits), Process(), "macro", 0)
-    converting = (adc.period_s - adc.hold_s) * sample_rate
+    converting = adc.converting_s * sample_rate
     lag_s, own_lag_s = (measure_transfer(each).poles.lag for each in (loaded, loaded.without_array))
     if (lag_s - own_lag_s) * converting / (1 - converting) <= _MOST_UNCOUNTED_LAG * lag_s:
         return []

@@ -21,7 +21,7 @@ from ....analog.lna.parameters import topology_of
 from ....analog.lna.user_amplifier import ignored_keys
 from ....common.errors import CutShort, NanoafeError
 from ...design import Design
-from .held import Amplifier, HeldFrontEnd, Part, resting_energy
+from .held import Amplifier, HeldFrontEnd, Part
 from .setting import CURRENT, GAIN, Knobs
 
 _RATE_STEP_HZ = 5.0
@@ -171,7 +171,7 @@ class _Search:
         if (gain_db := self._highest_gain(current, adc)) is None:
             return
         amplifier = self.held.parts(Knobs(current, gain_db, bits, self.rates[0]))[0]
-        most_rate = (self.best.power_w - amplifier.steps.power_w) / resting_energy(adc)
+        most_rate = (self.best.power_w - amplifier.steps.power_w) / adc.resting_energy_j
         rates = self.rates[(self.rates >= 0.99 * least_rate) & (self.rates <= most_rate)].tolist()
 
         def is_quiet(rate: float) -> bool:
@@ -209,7 +209,7 @@ def _rates(design: Design, high_rate: float) -> np.ndarray:
 
 
 def _figures(adc: AdcModel) -> _Converter:
-    return _Converter(resting_energy(adc), adc.lsb_v, adc.noise_vrms)
+    return _Converter(adc.resting_energy_j, adc.lsb_v, adc.noise_vrms)
 
 
 def _at_best(seen: list[_Converter], bits: int, step: int) -> _Converter:

@@ -10,8 +10,6 @@ from dataclasses import dataclass
 from functools import cache, partial
 from typing import TypeVar
 
-import numpy as np
-
 from ....analog.adc.fast import AdcModel, measure_adc_model
 from ....analog.adc.parameters import CHIP_BITS
 from ....analog.band import Band
@@ -91,7 +89,7 @@ class HeldFrontEnd:
     def power(self, knobs: Knobs) -> SettingPower:
         """What a setting draws with the input at rest."""
         amplifier, adc = self.parts(knobs)
-        converting_w = knobs.sample_rate * resting_energy(adc)
+        converting_w = knobs.sample_rate * adc.resting_energy_j
         analog_w = amplifier.steps.power_w, amplifier.buffer_w
         return setting_power(self.design, knobs, *analog_w, adc, converting_w)
 
@@ -126,11 +124,6 @@ class HeldFrontEnd:
             decimation=decimation(self.design.decimator, rate),
         )
         return {part.name: part.vrms for part in budget.stages}
-
-
-def resting_energy(adc: AdcModel) -> float:
-    """The joules of a conversion of 0 V, round which an ECG rests."""
-    return float(adc.energy_j[np.searchsorted(adc.edges, 0.0)])
 
 
 def _or_error(measure: Callable[..., Part], *setting: float) -> Part | NanoafeError:

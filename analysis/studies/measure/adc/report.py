@@ -3,8 +3,6 @@
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from .....analog.adc import linearity
 from .....analog.adc.bench import Measured
 from .....analog.adc.circuit import PROCESS
@@ -85,9 +83,9 @@ def sections(sheet: AdcDatasheet) -> list[Section]:
 
 
 def _power_and_noise(sheet: AdcDatasheet, measured: Measured) -> Table:
-    resting_j = measured.energy_j[np.searchsorted(measured.edges, 0.0)]
+    resting_w = measured.resting_energy_j * sheet.sample_rate_hz + sheet.static_power_w
     rows = [
-        ("Power with 0 V in", resting_j * sheet.sample_rate_hz + sheet.static_power_w, "W"),
+        ("Power with 0 V in", resting_w, "W"),
         ("Leakage, included in the power", sheet.static_power_w, "W"),
         ("Comparator noise, rms", measured.comparator_noise_vrms, "V"),
         ("kT/C noise, rms", measured.sampling_noise_vrms, "V"),
