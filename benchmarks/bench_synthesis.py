@@ -17,10 +17,10 @@ from nanoafe import Design, read_recording
 from nanoafe.analysis.studies.approx.signals import digitise
 from nanoafe.common.units import format_quantity as quantity
 from nanoafe.digital.approximate.cells import ALL_EXACT, EXACT, PUBLISHED, Arithmetic, Choice
-from nanoafe.digital.approximate.energy import Circuit, Cost
+from nanoafe.digital.approximate.energy import Cost, StageCircuit
 from nanoafe.digital.approximate.netlist import Netlist
 from nanoafe.digital.approximate.stages import FORMS, RATE, run_stages
-from nanoafe.digital.approximate.switching import Switching, spending
+from nanoafe.digital.approximate.switching import SwitchingCosts, spending
 from nanoafe.digital.approximate.verilog import bench_files, detector_verilog
 from nanoafe.digital.synthesised import SKY130_LOGIC, SKY130_SUPPLY_V, SYNTHESISED_LOGIC
 from nanoafe.recordings.excerpt import open_excerpt
@@ -61,7 +61,7 @@ def gates(choice: Choice) -> Power:
 @cache
 def model(choice: Choice) -> list[Cost]:
     inputs = [samples(), *run_stages(choice, samples())]
-    return Switching(lambda earlier: [inputs[len(earlier)]]).costs(choice)
+    return SwitchingCosts(lambda earlier: [inputs[len(earlier)]]).costs(choice)
 
 
 def modelled(choice: Choice, measure: str = "energy_j") -> float:
@@ -106,7 +106,7 @@ def full_multipliers_j() -> float:
     netlist = Netlist()
     word = [netlist.input() for _ in range(32)]
     product = netlist.times(EXACT, word[:16], word[16:], 0)
-    circuit, needed = Circuit(netlist, {0: word}, product), netlist.needed(product)
+    circuit, needed = StageCircuit(netlist, {0: word}, product), netlist.needed(product)
     inputs, energy_j = [samples(), *run_stages(ALL_EXACT, samples())], 0.0
     for form, taken in zip(FORMS[:3], inputs, strict=False):
         for tap in set(form.taps):

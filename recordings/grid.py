@@ -23,7 +23,7 @@ Flags = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Grid:
+class SampleGrid:
     """Where each row falls, in samples from the first; NaN for a row that is no sample."""
 
     step: float
@@ -39,7 +39,7 @@ class Grid:
         """Whether the stamps step by 1 from row to row, and so may be no times at all."""
         return self.step == 1 / self.per_row
 
-    def divided(self, per_row: int) -> "Grid":
+    def divided(self, per_row: int) -> "SampleGrid":
         """The grid of the samples, where each row holds several in turn."""
         if per_row == 1:
             return self
@@ -68,7 +68,7 @@ class Grid:
         return uniform
 
 
-def fit_grid(times: Times, has_value: Flags) -> Grid:
+def fit_grid(times: Times, has_value: Flags) -> SampleGrid:
     """The grid that a time column implies, in the column's own unit."""
     if even := _even_grid(times.values):
         return even
@@ -88,7 +88,7 @@ def fit_grid(times: Times, has_value: Flags) -> Grid:
     return _with_untimed_ends(_uneven_grid(times, rows), times, has_value)
 
 
-def _with_untimed_ends(grid: Grid, times: Times, has_value: Flags) -> Grid:
+def _with_untimed_ends(grid: SampleGrid, times: Times, has_value: Flags) -> SampleGrid:
     """Rows before the first stamp or after the last continue the grid. None is lost in silence."""
     assert grid.places is not None
     places, untimed = grid.places, has_value & ~np.isfinite(times.values)
@@ -113,7 +113,7 @@ def _with_untimed_ends(grid: Grid, times: Times, has_value: Flags) -> Grid:
     return replace(grid, length=length, places=places + before, warnings=tuple(warnings))
 
 
-def _even_grid(stamps: Floats) -> Grid | None:
+def _even_grid(stamps: Floats) -> SampleGrid | None:
     """The usual case, in little memory: no stamp is half a step from its place."""
     step = float(stamps[-1] - stamps[0]) / (len(stamps) - 1)
     for first in range(0, len(stamps), _CHUNK):
@@ -123,10 +123,10 @@ def _even_grid(stamps: Floats) -> Grid | None:
             return None
     stride = 1 + len(stamps) // _CHUNK
     slope, _ = _line(np.arange(0.0, len(stamps), stride), stamps[::stride] - stamps[0])
-    return Grid(step if step == 1 else slope, len(stamps))
+    return SampleGrid(step if step == 1 else slope, len(stamps))
 
 
-def _uneven_grid(times: Times, rows: NDArray[np.intp]) -> Grid:
+def _uneven_grid(times: Times, rows: NDArray[np.intp]) -> SampleGrid:
     usual = _usual_step(times.values[rows])
     if not 0 < usual < math.inf:
         raise _unusable(times, "do not increase")
@@ -143,7 +143,7 @@ def _uneven_grid(times: Times, rows: NDArray[np.intp]) -> Grid:
         odd = np.abs(steps - np.median(steps))
         within = float(steps[odd <= 2 * np.quantile(odd, 0.85)].mean())
         step = within if abs(within / slope - 1) * places[-1] < slack else slope
-        return _placed(times, rows, places, Grid(step, 0, slack=slack))
+        return _placed(times, rows, places, SampleGrid(step, 0, slack=slack))
     if steps.min() < -2 * usual:
         raise _unusable(times, f"go backwards at data row {rows[np.argmin(steps) + 1] + 1:,}")
     gaps = _gaps(steps - (counts - 1) * usual, usual)
@@ -163,11 +163,11 @@ def _uneven_grid(times: Times, rows: NDArray[np.intp]) -> Grid:
         places, slope, slack = np.maximum.accumulate(stamps) / step, step, 0.0
         warnings = ("The times are uneven, so the signal was interpolated at their mean rate.",)
     is_coarse = bool(np.count_nonzero(steps) < min(_LEAST_TICKS, len(steps)))
-    grid = Grid(1.0 if step == 1 else slope, 0, None, is_coarse, warnings, slack=slack)
+    grid = SampleGrid(1.0 if step == 1 else slope, 0, None, is_coarse, warnings, slack=slack)
     return _placed(times, rows, places, grid)
 
 
-def _placed(times: Times, rows: NDArray[np.intp], places: Floats, grid: Grid) -> Grid:
+def _placed(times: Times, rows: NDArray[np.intp], places: Floats, grid: SampleGrid) -> SampleGrid:
     """The grid with the stamped rows at these places, and those between them where they fit."""
     if not len(rows) >= _LEAST_FILLED * places[-1]:
         raise _unusable(times, f"leap at data row {rows[np.argmax(np.diff(places)) + 1] + 1:,}")

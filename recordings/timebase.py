@@ -18,7 +18,7 @@ from .contents import (
     Unsettled,
     sample_type,
 )
-from .grid import Grid, fit_grid
+from .grid import SampleGrid, fit_grid
 
 _UNITS = {"s": 1.0, "ms": 1e-3, "µs": 1e-6, "ns": 1e-9}
 # A time column without a unit is read in the one unit that gives a rate in this range, which is
@@ -171,7 +171,7 @@ def _known_rate(values: Samples, stated_hz: float | None, given_hz: float | None
     return Timed(values, given_hz, Reason(text, doubtful=True))
 
 
-def _tidy(fs_hz: float, grid: Grid) -> float:
+def _tidy(fs_hz: float, grid: SampleGrid) -> float:
     """The whole number of hertz, if the stamps cannot tell it from the fitted rate."""
     if not 1 <= fs_hz < math.inf:
         return fs_hz
@@ -180,7 +180,7 @@ def _tidy(fs_hz: float, grid: Grid) -> float:
     return float(round(fs_hz)) if shift < max(0.25, slack) else fs_hz
 
 
-def _time_unit(times: Times, grid: Grid) -> tuple[float, Reason]:
+def _time_unit(times: Times, grid: SampleGrid) -> tuple[float, Reason]:
     if times.seconds:
         return times.seconds, Reason(f"From the times in {times.name!r}.")
     first, step = float(np.nanmin(times.values)), grid.step
@@ -206,7 +206,7 @@ def _time_unit(times: Times, grid: Grid) -> tuple[float, Reason]:
     )
 
 
-def _on_grid(values: Samples, grid: Grid, fs_hz: float, reason: Reason) -> Timed:
+def _on_grid(values: Samples, grid: SampleGrid, fs_hz: float, reason: Reason) -> Timed:
     return Timed(grid.place(values), fs_hz, reason, grid.warnings)
 
 

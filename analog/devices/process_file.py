@@ -22,7 +22,7 @@ _Section = Annotated[str, Field(pattern=r"^[A-Za-z0-9_]+$")]
 _Sizes = Annotated[dict[str, Any], AfterValidator(read_sizes)]
 
 
-class Limits(Parameters):
+class ModelLimits(Parameters):
     """What the models of both `nch` and `pch` cover."""
 
     width: tuple[Metres, Metres] = Field(default=(0, 1), description="Least and most")
@@ -53,7 +53,7 @@ class ProcessFile(Parameters):
     )
     corners: dict[str, _Section] = Field(min_length=1, description="Section of each corner")
     passives: dict[str, Passives] = Field(default={}, description="By corner; unlisted, as drawn")
-    limits: Limits = Limits()
+    limits: ModelLimits = ModelLimits()
     sizes: dict[str, _Sizes] = Field(default={}, description="Sizes by block")
 
     def cards_file(self) -> Path:

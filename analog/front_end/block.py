@@ -17,7 +17,7 @@ from ..lna.block import ChopperLna
 from ..lna.parameters import Electrode, is_published, topology_of
 from ..lna.user_amplifier import ignored_keys
 from ..spice import Deck
-from .chain import Chain
+from .chain import SignalChain
 from .export import exported_deck
 from .figures import FrontEndFigures, measure_figures
 from .parameters import NO_BUFFER, FrontEndParameters
@@ -163,7 +163,7 @@ class FrontEnd(FrontEndParameters, Block):
         lna: ChopperLna | None = None,
         adc: SarAdc | None = None,
         electrode: Electrode | None = None,
-    ) -> Chain:
+    ) -> SignalChain:
         amplifier, converter = given("lna", lna, ChopperLna), given("adc", adc, SarAdc) or SarAdc()
         if converter.netlist_file:
             raise InputError(
@@ -171,7 +171,7 @@ class FrontEnd(FrontEndParameters, Block):
                 "adc.netlist. Unset that, or use `measure adc` and `cosim`."
             )
         contacts = given("electrode", electrode, Electrode) or Electrode()
-        return Chain(self, amplifier or ChopperLna(), converter, contacts, *chip)
+        return SignalChain(self, amplifier or ChopperLna(), converter, contacts, *chip)
 
     def _netlist(self, process: Process, level: str, seed: int, **neighbours: Any) -> str:
         parts = map(neighbours.get, ("lna", "adc", "electrode"))

@@ -25,7 +25,7 @@ Contacts = tuple[Electrode, Electrode]
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class SignalChain:
     """The parts of a design that lie between the body and the codes."""
 
     keys: FrontEndParameters
@@ -73,7 +73,7 @@ class Chain:
         return measure_noise(self.converter)
 
     @cached_property
-    def mismatched(self) -> "Chain":
+    def mismatched(self) -> "SignalChain":
         """The chip that the seed draws, even where the design asks for none."""
         return replace(self, process=self.process.set({"mismatch": True}))
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import SimulatorError
 from ...common.units import format_quantity
 from ..spice import Deck, Transient, run
-from .chain import Chain
+from .chain import SignalChain
 from .noise import sampled_power
 from .response import Response
 
@@ -75,7 +75,7 @@ class CodeFigures:
     distortion_bits: float  # what the circuits before the ADC take from it, by not being linear
 
 
-def choose_tones(chain: Chain, response: Response, range_v: float) -> Tones:
+def choose_tones(chain: SignalChain, response: Response, range_v: float) -> Tones:
     """A tone in the passband, and one near its edge that aliases to a bin of its own."""
     rate = chain.adc.sample_rate
     count = int(np.clip(round(5 * rate / response.bandwidth_hz), _LEAST_SAMPLES, _MOST_SAMPLES))
@@ -87,17 +87,17 @@ def choose_tones(chain: Chain, response: Response, range_v: float) -> Tones:
     return Tones(rate, (rate / count, cycles * rate / count), peaks, skipped, count)
 
 
-def tones_deck(chain: Chain, tones: Tones) -> Deck:
+def tones_deck(chain: SignalChain, tones: Tones) -> Deck:
     """The whole front end with this stimulus."""
     return chain.settled(chain.deck("tones", tones.params, converts=True))
 
 
-def read_at_s(chain: Chain) -> float:
+def read_at_s(chain: SignalChain) -> float:
     """How long before the end of each period its code stands."""
     return chain.converter.constant("t_recover")
 
 
-def measure_codes(chain: Chain, response: Response, range_v: float) -> CodeFigures:
+def measure_codes(chain: SignalChain, response: Response, range_v: float) -> CodeFigures:
     """The small-signal response gives only the shape between and beside the two tones."""
     if range_v <= 0:
         raise SimulatorError("The front end is saturated: its output does not follow a ramp.")
@@ -141,7 +141,7 @@ def _rounding_power(tones: Tones, codes: Codes) -> float:
     return float(np.mean(tones.fit(np.rint(exact) - exact)[1] ** 2))
 
 
-def _convert(chain: Chain, deck: Deck, tones: Tones) -> Codes:
+def _convert(chain: SignalChain, deck: Deck, tones: Tones) -> Codes:
     waves = run(deck, tones.transient, ["code", "out"], _TIME_LIMIT_S)
     ends = np.arange(1, tones.skipped + tones.count + 1) / tones.rate
     codes = np.rint(np.interp(ends - read_at_s(chain), waves.axis, waves["code"]))

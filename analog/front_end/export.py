@@ -1,13 +1,13 @@
 """The whole netlist as one deck that prints its gain and power in plain ngspice."""
 
 from ..spice import NETLISTS
-from .chain import Chain
+from .chain import SignalChain
 from .codes import RESTING, choose_tones, read_at_s, tones_deck
 from .response import measure_response
 from .swing import measure_swing
 
 
-def exported_deck(chain: Chain) -> str:
+def exported_deck(chain: SignalChain) -> str:
     """The transient of the datasheet's two tones, and the script that reads its codes."""
     response = measure_response(chain)
     tones = choose_tones(chain, response, measure_swing(chain, response).range_v)

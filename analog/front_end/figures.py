@@ -19,7 +19,7 @@ from ..lna.response import Poles, measure_transfer
 from ..lna.transistor_bias import lna_transistors
 from ..spice import ngspice_version, side_by_side
 from . import standard
-from .chain import Chain
+from .chain import SignalChain
 from .codes import CodeFigures, measure_codes
 from .loaded import settling_warnings
 from .noise import analog_powers, noise_powers
@@ -118,7 +118,7 @@ class Curves:
 class _Benches:
     """Each method gives the figures of one bench."""
 
-    def __init__(self, chain: Chain, band: Band) -> None:
+    def __init__(self, chain: SignalChain, band: Band) -> None:
         self.chain, self.band, self.response = chain, band, measure_response(chain)
         self.curves = Curves(self.response, measure_transfer(chain.amplifier).poles)
         self.assumed_a = chain.amplifier.params.get("assumed_current", 0.0)
@@ -222,7 +222,9 @@ _STAGES: tuple[dict[_Bench, tuple[str, ...]], ...] = (
 _NAMES = [field.name for field in fields(FrontEndFigures) if field.name[0] != "_"]
 
 
-def measure_figures(chain: Chain, band: Band, only: Collection[str] | None) -> FrontEndFigures:
+def measure_figures(
+    chain: SignalChain, band: Band, only: Collection[str] | None
+) -> FrontEndFigures:
     """Every figure, or at least those named."""
     wanted = set(_NAMES if only is None else only)
     if strangers := wanted.difference(_NAMES):
@@ -252,7 +254,7 @@ def measure_figures(chain: Chain, band: Band, only: Collection[str] | None) -> F
     )
 
 
-def _warnings(chain: Chain, curves: Curves) -> Iterator[str]:
+def _warnings(chain: SignalChain, curves: Curves) -> Iterator[str]:
     yield from topology_of(chain.lna).snapping_warnings(chain.lna.current)
     yield from chain.amplifier.warnings
     yield from process_warnings(chain.process, chain.level, draws_chips=True)

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..band import Band
 from ..lna.noise import band_power, between
-from .chain import Chain
+from .chain import SignalChain
 from .response import PARTS, Response
 
 _ALIAS_POINTS = 40
@@ -18,7 +18,7 @@ def analog_powers(response: Response, band: Band) -> dict[str, float]:
     }
 
 
-def noise_powers(chain: Chain, response: Response, band: Band) -> dict[str, float]:
+def noise_powers(chain: SignalChain, response: Response, band: Band) -> dict[str, float]:
     """The same with what sampling adds. The ADC's own noise is referred by the gain at 10 Hz."""
     rate = chain.adc.sample_rate
     top = max(min(band.high, rate / 2), band.low)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ...common.errors import CutShort, SimulatorError
 from ..lna.response import measure_response as measure_lna_response
 from ..spice import Ac
-from .chain import Chain
+from .chain import SignalChain
 from .response import GAIN_HZ, Response
 from .small_signal import SIGNAL, small_signal
 
@@ -21,7 +21,7 @@ class OffsetRange:
     volts: float
 
 
-def measure_offset_range(chain: Chain, response: Response, tested_v: float) -> float:
+def measure_offset_range(chain: SignalChain, response: Response, tested_v: float) -> float:
     """Bisect on the resting state. A range of `tested_v` or more was tried at that offset too."""
 
     def works(volts: float) -> bool:

@@ -10,7 +10,7 @@ from ..lna.in_loop import shaped_noises
 from ..lna.noise import between
 from ..lna.playback import amplify
 from ..spice import Sampled, Transient, run_loop
-from .chain import Chain
+from .chain import SignalChain
 from .codes import MAX_STEP_S, read_at_s
 from .response import measure_response
 
@@ -18,7 +18,7 @@ _FINE_S = 125e-6
 _LEAD_LAGS = 8
 
 
-def convert(chain: Chain, signal_v: np.ndarray, fs_hz: float, in_spice: bool) -> np.ndarray:
+def convert(chain: SignalChain, signal_v: np.ndarray, fs_hz: float, in_spice: bool) -> np.ndarray:
     """The codes, at the ADC's own rate."""
     if in_spice:
         return _in_spice(chain, signal_v, fs_hz)
@@ -27,7 +27,7 @@ def convert(chain: Chain, signal_v: np.ndarray, fs_hz: float, in_spice: bool) ->
     return digitise(chain.converter, volts, fs_hz, False)
 
 
-def _in_spice(chain: Chain, signal_v: np.ndarray, fs_hz: float) -> np.ndarray:
+def _in_spice(chain: SignalChain, signal_v: np.ndarray, fs_hz: float) -> np.ndarray:
     """A transient has no device noise, so that of the analog parts is added to the signal."""
     response, period_s = measure_response(chain), 1 / chain.adc.sample_rate
     count = math.ceil(len(signal_v) / (fs_hz * period_s) - 1e-9)

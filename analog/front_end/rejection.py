@@ -6,7 +6,7 @@ import numpy as np
 
 from ..lna.parameters import Electrode
 from ..spice import Ac
-from .chain import Chain, Contacts
+from .chain import Contacts, SignalChain
 from .small_signal import COMMON, SIGNAL, SUPPLY, small_signal
 
 # Beyond this, what gets through is the simulator's rounding.
@@ -32,13 +32,13 @@ def unequal(electrode: Electrode, imbalance: float) -> Contacts:
     return electrode.model_copy(update=worse), electrode
 
 
-def measure_rejection(chain: Chain, contacts: Contacts) -> Rejection:
+def measure_rejection(chain: SignalChain, contacts: Contacts) -> Rejection:
     """Of a chip with mismatch, with the two electrodes whichever way round is worse."""
     both = [_measure(chain.mismatched, pair) for pair in (contacts, (contacts[1], contacts[0]))]
     return Rejection(min(each.cmrr_db for each in both), min(each.psrr_db for each in both))
 
 
-def _measure(chip: Chain, contacts: Contacts) -> Rejection:
+def _measure(chip: SignalChain, contacts: Contacts) -> Rejection:
     deck, mains_hz = chip.deck("rest", contacts=contacts), chip.electrode.mains_frequency
 
     def measure() -> Rejection:

@@ -12,7 +12,7 @@ from ..band import half_power_hz
 from ..devices import require_on
 from ..lna.response import fit_poles, measure_transfer
 from ..spice import Ac, Transient, run
-from .chain import Chain, Contacts
+from .chain import Contacts, SignalChain
 from .small_signal import SIGNAL, frequencies, small_signal
 
 GAIN_HZ = 10.0
@@ -77,7 +77,7 @@ class Response:
         return np.interp(at_s, time, output - np.interp(-0.05, time, output))
 
 
-def measure_response(chain: Chain, contacts: Contacts | None = None) -> Response:
+def measure_response(chain: SignalChain, contacts: Contacts | None = None) -> Response:
     """The response of a chain that is biased, stable and not saturated."""
     deck = chain.deck("rest", contacts=contacts)
 
@@ -121,13 +121,13 @@ def _part_of(device: str) -> int:
     return 0 if path.startswith("xelectrode") else 1 if path.startswith("xamp.") else 2
 
 
-def _require_buffer_on(chain: Chain, current: float) -> None:
+def _require_buffer_on(chain: SignalChain, current: float) -> None:
     conditions = chain.converter.devices.conditions
     hint = f"It runs on {conditions}. Raise process.supply, or change sizes.front_end."
     require_on({"the ADC's buffer": current}, _LEAST_BUFFER_SHARE * chain.keys.buffer_current, hint)
 
 
-def _require_quiet(chain: Chain, response: Response) -> None:
+def _require_quiet(chain: SignalChain, response: Response) -> None:
     """An AC analysis cannot see an oscillation, so kick the inputs, apart and together."""
     span = 30 * response.lag_s
     kick = {"lead": span / 30, "rise": span / 100, "height": _KICK_V / response.gain}

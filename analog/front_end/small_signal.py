@@ -8,7 +8,7 @@ import numpy as np
 from ...common.errors import SimulatorError
 from ...common.units import format_quantity
 from ..spice import Ac, Deck, Noise, Op, run
-from .chain import Chain
+from .chain import SignalChain
 
 # The sources of rest.cir, and the parameter that gives each its AC magnitude.
 SIGNAL, COMMON, SUPPLY = "vin", "vcommon", "vdd"
@@ -43,7 +43,7 @@ def frequencies(sweep: Ac) -> np.ndarray:
     return np.geomspace(sweep.start_hz, sweep.stop_hz, decades * sweep.per_decade + 1)
 
 
-def small_signal(chain: Chain, deck: Deck, with_noise: bool = False) -> SmallSignal:
+def small_signal(chain: SignalChain, deck: Deck, with_noise: bool = False) -> SmallSignal:
     """One of the chain's resting decks, unless the chain is saturated there."""
     is_clocked = bool(chain.amplifier.chop_hz)
     found = _Clocked(chain, deck, with_noise) if is_clocked else _Unclocked(deck)
@@ -69,7 +69,7 @@ class _Unclocked:
 
 
 class _Clocked:
-    def __init__(self, chain: Chain, deck: Deck, with_noise: bool) -> None:
+    def __init__(self, chain: SignalChain, deck: Deck, with_noise: bool) -> None:
         from ..periodic.transfers import Transfers
 
         fineness = _FINENESS[chain.level] if chain.amplifier.is_published else 1

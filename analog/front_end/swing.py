@@ -7,7 +7,7 @@ import numpy as np
 from ..lna.circuit import transient
 from ..lna.waves import means
 from ..spice import run
-from .chain import Chain
+from .chain import SignalChain
 from .response import Response
 
 SHORTFALL = 0.05
@@ -24,7 +24,7 @@ class Swing:
     range_v: float  # the smaller of the two polarities, between the electrodes
 
 
-def measure_swing(chain: Chain, response: Response) -> Swing:
+def measure_swing(chain: SignalChain, response: Response) -> Swing:
     """The ramps, with any clock running."""
     width = chain.amplifier.whole_periods(_RISE_LAGS * response.lag_s / _BINS)
     lead, rise = (width * np.ceil(n * response.lag_s / width) for n in (_LEAD_LAGS, _RISE_LAGS))

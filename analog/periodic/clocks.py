@@ -10,7 +10,7 @@ from ...common.errors import InputError
 from ...common.units import format_quantity
 from ..spice.statements import number
 from .models import spice_number
-from .network import Network, Source, instance
+from .network import IndependentSource, Network, instance
 
 MAX_MULTIPLE = 256
 # A period is often typed to four digits: 333.3u for 3 kHz.
@@ -47,7 +47,7 @@ class Clocks:
 
     period: float
     origin: float
-    waves: dict[Source, Wave]
+    waves: dict[IndependentSource, Wave]
     warnings: tuple[str, ...]
 
     @property
@@ -108,8 +108,8 @@ def read_clocks(network: Network, period: float, signal: str, sample_s: float | 
     return Clocks(period, _quiet_time(np.concatenate(events), period), waves, tuple(warnings))
 
 
-def _require_one_period(waves: dict[Source, Wave], period: float) -> None:
-    def named(sources: list[Source]) -> str:
+def _require_one_period(waves: dict[IndependentSource, Wave], period: float) -> None:
+    def named(sources: list[IndependentSource]) -> str:
         rates = [format_quantity(1 / waves[source].period, "Hz", 5) for source in sources]
         return ", ".join(f"{instance(s.name)} at {r}" for s, r in zip(sources, rates, strict=True))
 
@@ -160,7 +160,7 @@ def _constant(level: float) -> Wave:
     return Wave(np.array([level]), np.zeros(1))
 
 
-def _read(source: Source) -> tuple[Wave, str]:
+def _read(source: IndependentSource) -> tuple[Wave, str]:
     """A source's wave, and what was assumed of it."""
     text = re.sub(r"[(),]", " ", source.value)
     found = _WAVEFORM.search(text)

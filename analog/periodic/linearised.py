@@ -9,7 +9,7 @@ from ..physics import thermal_energy
 from .models import spice_number
 from .network import Element, Network, Port, instance
 from .orbit import Orbit
-from .probes import Measured, measure_elements
+from .probes import Probed, measure_elements
 
 # An element is measured again once its inputs have moved this far, or have left the straight line
 # between two measurements by this much. Nothing is known of a function's scale but its swing.
@@ -78,7 +78,7 @@ def linearise(
     return Linearised(len(network.unknowns), *_assembled(stamps, count), noisy, misfits)
 
 
-def _noisy(element: Element, values: Measured, place: np.ndarray, count: int) -> Noisy:
+def _noisy(element: Element, values: Probed, place: np.ndarray, count: int) -> Noisy:
     white, flicker = (
         np.broadcast_to(_between(part, place), (count, *part.shape[1:]))
         for part in (values.white, values.flicker)
@@ -126,7 +126,7 @@ def _between(values: np.ndarray, place: np.ndarray) -> np.ndarray:
     return values[below] * (1 - share) + values[np.minimum(below + 1, len(values) - 1)] * share
 
 
-def _constant_stamps(network: Network, measured: dict[Element, Measured]) -> list[_Stamp]:
+def _constant_stamps(network: Network, measured: dict[Element, Probed]) -> list[_Stamp]:
     one, stamps = np.ones((1, 1, 1)), []
     for output, control, gain in network.gains:
         stamps.append(((output,), (control,), gain * one, 0 * one))

@@ -46,7 +46,7 @@ class Element:
 
 
 @dataclass(frozen=True)
-class Source:
+class IndependentSource:
     """An independent source. A signal in it enters the equations `port`."""
 
     name: str
@@ -63,7 +63,7 @@ class Network:
     elements: list[Element] = field(default_factory=list)
     gains: list[tuple[Port, Port, float]] = field(default_factory=list)  # output, input, factor
     couplings: list[tuple[str, str, float]] = field(default_factory=list)
-    sources: dict[str, Source] = field(default_factory=dict)
+    sources: dict[str, IndependentSource] = field(default_factory=dict)
     cards: list[str] = field(default_factory=list)  # the lines of all elements but the sources
     models: dict[str, list[str]] = field(default_factory=dict)  # a binned model has several lines
     options: dict[str, str] = field(default_factory=dict)
@@ -177,7 +177,7 @@ def _driven(network: Network, name: str, nodes: Sequence[str], sets_voltage: boo
 def _add_source(network: Network, line: str) -> None:
     name, plus, minus, *value = line.split()
     port = _driven(network, name, (plus, minus), name[0] == "v")
-    network.sources[name] = Source(name, (plus, minus), " ".join(value), port)
+    network.sources[name] = IndependentSource(name, (plus, minus), " ".join(value), port)
 
 
 def _add_controlled(network: Network, name: str, words: list[str]) -> str | None:

@@ -29,7 +29,7 @@ _MAX_REMEMBERED = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Measured:
+class Probed:
     """The copies of a deck, along the first axis. Then come the outputs, and the inputs."""
 
     conductance: np.ndarray
@@ -46,7 +46,7 @@ _remembered: dict[Hashable, tuple[np.ndarray, ...]] = {}
 
 def measure_elements(
     network: Network, points: dict[Element, np.ndarray], clock_hz: float, with_noise: bool
-) -> dict[Element, Measured]:
+) -> dict[Element, Probed]:
     """Each element at each row of its inputs."""
     if len(_remembered) > _MAX_REMEMBERED:
         _remembered.clear()
@@ -80,7 +80,7 @@ def measure_elements(
         known.update(zip(deck, zip(*columns, strict=True), strict=True))
     _remembered.update(known)
     return {
-        element: Measured(*map(np.array, zip(*(known[key] for key in own), strict=True)))
+        element: Probed(*map(np.array, zip(*(known[key] for key in own), strict=True)))
         for element, own in keys.items()
     }
 
@@ -106,7 +106,7 @@ def _rounded(element: Element, rows: np.ndarray, voltages: set[int]) -> np.ndarr
 def _measure(
     network: Network, copies: Sequence[Copy], clock_hz: float, with_noise: bool
 ) -> tuple[np.ndarray, ...]:
-    """The fields of `Measured`."""
+    """The fields of `Probed`."""
     element, count = copies[0][0], len(copies)
     ports, is_device = len(element.inputs), element.kind == "device"
     lines = _deck(network, copies)

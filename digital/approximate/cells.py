@@ -36,7 +36,7 @@ Choice = tuple[Arithmetic, ...]  # one for each of the five stages
 
 
 @dataclass(frozen=True)
-class Library:
+class CellLibrary:
     """Cells by name."""
 
     adders: Mapping[str, Cell]
@@ -95,7 +95,7 @@ _MULTIPLIERS = (
     _multiplier("AppMultV1", {(3, 3): 7}, 11.52, 0.13, 0.167),
     _multiplier("AppMultV2", {(1, 1): 0, (1, 3): 2, (3, 1): 2}, 9.72, 0.06, 0.137),
 )
-PUBLISHED = Library(
+PUBLISHED = CellLibrary(
     {cell.name: cell for cell in _ADDERS}, {cell.name: cell for cell in _MULTIPLIERS}
 )
 EXACT = Arithmetic(0, _ADDERS[0], _MULTIPLIERS[0])

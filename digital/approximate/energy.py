@@ -30,7 +30,7 @@ class Cost(NamedTuple):
     leakage_w: float = 0.0  # only `switching` counts it
 
 
-class Circuit(NamedTuple):
+class StageCircuit(NamedTuple):
     """A stage's netlist, with an input word for each delay that it reads."""
 
     netlist: Netlist
@@ -38,7 +38,7 @@ class Circuit(NamedTuple):
     output: Word
 
 
-class Setting(NamedTuple):
+class StageSetting(NamedTuple):
     """A stage with all that its neighbours decide about its cells."""
 
     stage: int
@@ -46,13 +46,13 @@ class Setting(NamedTuple):
     known: Known  # of its input
     used: frozenset[int]  # the bits of its output that anything reads
 
-    def kept(self) -> tuple[Circuit, set[int]]:
+    def kept(self) -> tuple[StageCircuit, set[int]]:
         """Its circuit, and the signals of it that are needed."""
         circuit = build_stage(self.stage, self.cells, self.known)
         return circuit, circuit.netlist.needed(circuit.output[bit] for bit in self.used)
 
 
-def stage_settings(choice: Choice) -> list[Setting]:
+def stage_settings(choice: Choice) -> list[StageSetting]:
     """The five stages, in the chain."""
     known: list[Known] = [(None,) * SAMPLE]
     for index, cells in enumerate(choice):
@@ -61,7 +61,7 @@ def stage_settings(choice: Choice) -> list[Setting]:
     for index, cells in reversed(list(enumerate(choice))):
         if index in _DECIDED_ON:
             used = frozenset(range(FORMS[index].width))
-        settings.append(Setting(index, cells, known[index], used))
+        settings.append(StageSetting(index, cells, known[index], used))
         used = _pruned(settings[-1])[1]
     return settings[::-1]
 
@@ -77,7 +77,7 @@ def total_power(costs: Sequence[Cost]) -> float:
 
 
 @lru_cache(maxsize=128)
-def build_stage(index: int, cells: Arithmetic, known: Known) -> Circuit:
+def build_stage(index: int, cells: Arithmetic, known: Known) -> StageCircuit:
     """The circuit that `stages.stage_step` computes."""
     form, netlist = FORMS[index], Netlist()
     inputs = {
@@ -93,7 +93,7 @@ def build_stage(index: int, cells: Arithmetic, known: Known) -> Circuit:
             term = netlist.scale(cells, held, abs(tap))
         term = [bit ^ borrow for bit in term]
         total = netlist.add(cells, total, term, borrow, cells.lsbs) if total else term
-    return Circuit(netlist, inputs, total[form.shift : form.shift + form.width])
+    return StageCircuit(netlist, inputs, total[form.shift : form.shift + form.width])
 
 
 @lru_cache(maxsize=4096)
@@ -102,7 +102,7 @@ def _known_output(index: int, cells: Arithmetic, known: Known) -> Known:
 
 
 @lru_cache(maxsize=4096)
-def _pruned(setting: Setting) -> tuple[Cost, frozenset[int]]:
+def _pruned(setting: StageSetting) -> tuple[Cost, frozenset[int]]:
     """A stage's cost when only some of its output bits are used, and the input bits it uses."""
     (netlist, inputs, _), signals = setting.kept()
     kept = netlist.cells_of(signals)

@@ -8,7 +8,7 @@ from typing import Any
 from ...common.errors import InputError, unknown
 from ...common.text import read_toml, with_home
 from ...common.units import parse_quantity
-from .cells import PUBLISHED, Cell, Library, adder_table
+from .cells import PUBLISHED, Cell, CellLibrary, adder_table
 from .parameters import Approx
 
 _NAME = re.compile(r"[A-Za-z][\w-]{0,31}", re.ASCII)
@@ -16,7 +16,7 @@ _COSTS = {"area_um2": "", "delay": "s", "energy": "J"}
 _MOST = {"area_um2": 1e6, "delay": 1e-3, "energy": 1e-9}
 
 
-def load_library(approx: Approx) -> Library:
+def load_library(approx: Approx) -> CellLibrary:
     """The cells that a design can name."""
     if approx.cells is None:
         return PUBLISHED
@@ -36,7 +36,7 @@ def load_library(approx: Approx) -> Library:
                 kinds[kind][name] = _cell(kind, name, values)
     except InputError as error:
         raise InputError(f"In {str(path)!r}: {error}") from None
-    return Library(**kinds)
+    return CellLibrary(**kinds)
 
 
 def _check_name(name: str, taken: Mapping[str, Cell]) -> None:

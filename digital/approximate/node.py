@@ -13,7 +13,7 @@ from .detector import start_node
 from .energy import stage_costs, total_power
 from .library import load_library
 from .parameters import STAGES, Approx
-from .switching import Switching
+from .switching import SwitchingCosts
 
 ARITHMETIC = "Pan-Tompkins arithmetic"  # its name among the loop's powers
 COUNTS_CELLS = f"The {ARITHMETIC} is charged by the count of its cells"  # how a warning begins
@@ -42,7 +42,9 @@ class NodeDetector:
 
     def _undercharged(self) -> str:
         counted_w = total_power(stage_costs(self._choice))
-        leakage_w = total_power(Switching(lambda _: [np.zeros(1, np.int32)]).costs(self._choice))
+        leakage_w = total_power(
+            SwitchingCosts(lambda _: [np.zeros(1, np.int32)]).costs(self._choice)
+        )
         return (
             f"{COUNTS_CELLS}, {quantity(counted_w, 'W')}, but its leakage alone would be about "
             f"{quantity(leakage_w, 'W')}. compare and approx --energy switching charge its "

@@ -11,7 +11,7 @@ from operator import and_, xor
 import numpy as np
 
 from .cells import Choice
-from .energy import Circuit, Cost, Setting, stage_costs, stage_settings
+from .energy import Cost, StageCircuit, StageSetting, stage_costs, stage_settings
 from .netlist import Netlist
 
 # Both are fitted to the synthesis of the exact design, at 65 nm and 0.8 V: see docs/verilog.md.
@@ -20,7 +20,7 @@ LEAKAGE_W_PER_M2 = 3.88
 _BLOCK = 1 << 15  # samples at a time
 
 
-class Switching:
+class SwitchingCosts:
     """The costs of designs on some recordings.
 
     `inputs` takes the first stages of a design, and gives each recording as it leaves them.
@@ -28,7 +28,7 @@ class Switching:
 
     def __init__(self, inputs: Callable[[Choice], Iterable[np.ndarray]]) -> None:
         self._inputs = inputs
-        self._known: dict[tuple[Choice, Setting], tuple[float, float]] = {}
+        self._known: dict[tuple[Choice, StageSetting], tuple[float, float]] = {}
 
     def costs(self, choice: Choice) -> list[Cost]:
         """Each stage's, with its mean energy for a sample and its leakage."""
@@ -43,7 +43,7 @@ class Switching:
 
 
 def spending(
-    circuit: Circuit, needed: Iterable[int], recordings: Iterable[np.ndarray]
+    circuit: StageCircuit, needed: Iterable[int], recordings: Iterable[np.ndarray]
 ) -> tuple[float, float]:
     """The mean joules a sample that a circuit's needed signals cost, and the watts they leak."""
     signals = sorted(needed)
@@ -56,7 +56,7 @@ def spending(
     return energy_j, LEAKAGE_W_PER_M2 * float(areas_m2.sum())
 
 
-def toggles(circuit: Circuit, signals: Sequence[int], samples: np.ndarray) -> np.ndarray:
+def toggles(circuit: StageCircuit, signals: Sequence[int], samples: np.ndarray) -> np.ndarray:
     """How often each of some signals, in rising order, changes. The stage starts settled."""
     reach = max(circuit.inputs) + 1
     padded, counts = np.pad(samples, (reach, 0), "edge"), np.zeros(len(signals))
@@ -78,7 +78,7 @@ def _area_m2(netlist: Netlist, signal: int) -> float:
 
 
 def _waves(
-    circuit: Circuit, signals: Sequence[int], block: np.ndarray, reach: int
+    circuit: StageCircuit, signals: Sequence[int], block: np.ndarray, reach: int
 ) -> Iterator[int]:
     high = (1 << len(block)) - 1
     waves = [0] * len(circuit.netlist.gates)

@@ -14,7 +14,7 @@ from .quantiser import Quantiser
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class NeuralNetwork:
     """Inputs, one layer of ReLU neurons, and an output for each class (one for two classes)."""
 
     hidden_weights: Matrix  # [input, neuron]
@@ -61,8 +61,8 @@ class Trainer:
         inputs: NDArray[np.floating],
         labels: NDArray[np.intp],
         iterations: int,
-        start: Network | None = None,
-    ) -> Network:
+        start: NeuralNetwork | None = None,
+    ) -> NeuralNetwork:
         """Run L-BFGS from `start`, or from random weights. Every class must be present."""
         model = import_extra("sklearn.neural_network", "a2f").MLPClassifier(
             (self.neurons,),
@@ -82,7 +82,9 @@ class Trainer:
                 model.coefs_ = [start.hidden_weights.copy(), start.output_weights.copy()]
                 model.intercepts_ = [start.hidden_biases.copy(), start.output_biases.copy()]
             model.set_params(max_iter=iterations).fit(inputs, labels)
-        return Network(model.coefs_[0], model.intercepts_[0], model.coefs_[1], model.intercepts_[1])
+        return NeuralNetwork(
+            model.coefs_[0], model.intercepts_[0], model.coefs_[1], model.intercepts_[1]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +92,7 @@ class Classifier:
     """From features [window, feature] to classes: the ADC, then the network."""
 
     quantiser: Quantiser
-    network: Network
+    network: NeuralNetwork
 
     @staticmethod
     def fit(
@@ -99,7 +101,7 @@ class Classifier:
         bits: int,
         trainer: Trainer,
         iterations: int,
-        start: Network | None = None,
+        start: NeuralNetwork | None = None,
     ) -> "Classifier":
         """Set the ADC's ranges from training features, and train on what it then gives."""
         quantiser = Quantiser.fit(features, bits)

@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from .classifier import Network, Trainer
+from .classifier import NeuralNetwork, Trainer
 from .ranking import Mixture
 from .schedule import extractors_needed, room
 from .timing import Feature, wavelets_in
@@ -41,7 +41,7 @@ class Trial:
     """A set of candidates, with each fold's network and how they did in validation."""
 
     chosen: list[int]
-    networks: Sequence[Network | None]
+    networks: Sequence[NeuralNetwork | None]
     cost: float = np.inf
     accuracy: float = 0.0
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from ...common.errors import suggests_keywords
 from .parameters import McuParameters, Stream
 from .platform import load_platform
-from .strategies import Load, chosen_plan
+from .strategies import Workload, chosen_plan
 
 
 class BurstMcu(McuParameters):
@@ -88,4 +88,4 @@ class BurstMcu(McuParameters):
         mcu = self if strategy is None else self.set({"strategy": strategy})
         stream = Stream(channels=channels, fs=fs)
         rate = stream.channels * stream.fs
-        return float(chosen_plan(load_platform(mcu), Load(rate, rate)).power_w)
+        return float(chosen_plan(load_platform(mcu), Workload(rate, rate)).power_w)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from . import power
 from .parameters import McuParameters
 from .power import Platform
-from .strategies import Load, Plan, chosen_plan
+from .strategies import Plan, Workload, chosen_plan
 
 _CHUNK_TICKS = 2**20
 _BURSTS_KEPT = 1000
@@ -31,7 +31,7 @@ class Acquisition:
 def acquire(platform: Platform, taken: NDArray[np.bool_], tick_rate: float) -> Acquisition:
     """Choose clocks for the ticks that took a sample, and play those samples through the FIFO."""
     mean_rate = tick_rate * np.count_nonzero(taken) / max(len(taken), 1)
-    load = Load(float(mean_rate), tick_rate / _least_spacing(taken))
+    load = Workload(float(mean_rate), tick_rate / _least_spacing(taken))
     return simulate_fifo(platform.mcu, chosen_plan(platform, load), taken, tick_rate)
 
 

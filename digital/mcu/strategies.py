@@ -22,7 +22,7 @@ _ROUNDING = 1 + 1e-9
 
 
 @dataclass(frozen=True)
-class Load:
+class Workload:
     """Samples a second over all channels: the mean sets the power, and the peak the deadline."""
 
     mean_rate: float
@@ -48,7 +48,7 @@ class Plan:
     switch_s: float = 0.0
 
 
-def plan(platform: Platform, load: Load, strategy: Strategy) -> Plan | None:
+def plan(platform: Platform, load: Workload, strategy: Strategy) -> Plan | None:
     """A strategy at its best clocks, or None if it cannot keep up."""
     mcu = platform.mcu
     if strategy in ("all_on", "continuous"):
@@ -74,7 +74,7 @@ def plan(platform: Platform, load: Load, strategy: Strategy) -> Plan | None:
     return Plan(strategy, watts, power.with_processing(mcu, watts), active, idle, burst_s, switch_s)
 
 
-def chosen_plan(platform: Platform, load: Load) -> Plan:
+def chosen_plan(platform: Platform, load: Workload) -> Plan:
     """The plan of `mcu.strategy`; for `best`, the one of least power."""
     wanted = platform.mcu.strategy
     names: tuple[Strategy, ...] = STRATEGIES if wanted == "best" else (wanted,)
@@ -83,7 +83,7 @@ def chosen_plan(platform: Platform, load: Load) -> Plan:
     return best
 
 
-def clock_needed(platform: Platform, load: Load, strategy: Strategy) -> float:
+def clock_needed(platform: Platform, load: Workload, strategy: Strategy) -> float:
     """The least active clock with which a strategy keeps up; infinite if there is none."""
     mcu = platform.mcu
     if strategy not in BURSTS:
@@ -101,7 +101,7 @@ def clock_needed(platform: Platform, load: Load, strategy: Strategy) -> float:
     return float(active[in_time].min(initial=math.inf))
 
 
-def why_too_slow(platform: Platform, load: Load, strategy: Strategy) -> str:
+def why_too_slow(platform: Platform, load: Workload, strategy: Strategy) -> str:
     """Why a strategy has no plan, with the least clock that would give it one."""
     mcu, needed = platform.mcu, clock_needed(platform, load, strategy)
     rate = format_quantity(load.peak_rate, "S/s")
@@ -129,7 +129,7 @@ def with_buffer(platform: Platform, buffer: int) -> Platform:
     return replace(platform, mcu=platform.mcu.model_copy(update={"buffer": buffer}))
 
 
-def best_buffer(platform: Platform, load: Load) -> int:
+def best_buffer(platform: Platform, load: Workload) -> int:
     """The buffer of least burst power within the load's latency; of equals, the smallest.
 
     A sample waits for the buffer to fill and then for the burst to end, so the very largest
@@ -156,12 +156,12 @@ def best_buffer(platform: Platform, load: Load) -> int:
         low, high = int(sizes[max(at - 1, 0)]), int(sizes[min(at + 1, len(sizes) - 1)])
 
 
-def _cheapest(platform: Platform, load: Load, names: tuple[Strategy, ...]) -> Plan | None:
+def _cheapest(platform: Platform, load: Workload, names: tuple[Strategy, ...]) -> Plan | None:
     plans = [found for name in names if (found := plan(platform, load, name))]
     return min(plans, key=lambda found: found.power_w, default=None)
 
 
-def _dynamic_clocks(platform: Platform, load: Load) -> tuple[float, float]:
+def _dynamic_clocks(platform: Platform, load: Workload) -> tuple[float, float]:
     """The numerical optimum, on ever finer grids: a fitted FLL may have several valleys."""
     mcu = platform.mcu
     idle_range = active_range = switching_range(platform)

@@ -57,7 +57,7 @@ def table_from_text(kind: str, opener: Callable[[], TextIO]) -> Contents:
     if reshape := find_reshaping(lines):
         opener = _reshaped(opener, reshape)
         lines, is_whole = _head(opener)
-    table = Table(opener, find_layout(lines if is_whole else lines[:-1] or lines))
+    table = TextTable(opener, find_layout(lines if is_whole else lines[:-1] or lines))
     stated = read_preamble(table.layout.preamble)
     columns = table.columns(stated)
     fs_hz, doubt = stated.rate_for([column.sensor or column.name or "" for column in columns])
@@ -67,7 +67,7 @@ def table_from_text(kind: str, opener: Callable[[], TextIO]) -> Contents:
 
 
 @dataclass
-class Table:
+class TextTable:
     """Columns are parsed when they are asked for, so a long file costs only those in use."""
 
     opener: Callable[[], TextIO]

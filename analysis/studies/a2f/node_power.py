@@ -23,7 +23,7 @@ _PUBLISHED_ACQUISITION_J = 0.894 * 39.6e-6 * 256 / FS_HZ / 10
 
 
 @dataclass(frozen=True)
-class NodePower:
+class NodeSpending:
     """What a node spends each second, so each `Energy` is in watts and bits a second.
 
     The QRS detector that places the windows, and the front end that feeds it, are not included.
@@ -38,7 +38,7 @@ def node_power(
     design: Design,
     converter: str | PathLike[str] | None = None,
     span_s: tuple[float, float] | None = None,
-) -> NodePower:
+) -> NodeSpending:
     """A window for each beat that our detector finds, through a saved converter or the paper's."""
     start_s, end_s = span_s or (0.0, recording.duration_s)
     if converter is None:
@@ -51,7 +51,7 @@ def node_power(
             )
         beats_s, energies = windows.time_s, window_energies(saved, design)
     rate = np.count_nonzero((beats_s >= start_s) & (beats_s < end_s)) / (end_s - start_s)
-    return NodePower(energies[0].times(rate), energies[1].times(rate))
+    return NodeSpending(energies[0].times(rate), energies[1].times(rate))
 
 
 def _published(design: Design) -> tuple[Energy, Energy]:

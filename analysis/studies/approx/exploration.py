@@ -7,8 +7,8 @@ from ....digital.approximate import search
 from ....digital.approximate.cells import ALL_EXACT, Choice
 from ....digital.approximate.energy import stage_costs
 from ....digital.approximate.search import CURVE_LSBS, FILTERS, PROCESSING, STEP, Verdict
-from ....digital.approximate.switching import Switching
-from .options import Constraints, Request
+from ....digital.approximate.switching import SwitchingCosts
+from .options import Constraints, SearchRequest
 from .quality import Comparison
 
 _MARGINS = range(0, 13, STEP)  # bits short of what each stage bears alone
@@ -20,13 +20,13 @@ class Exploration:
     def __init__(
         self,
         comparison: Comparison,
-        asked: Request,
+        asked: SearchRequest,
         limits: Constraints,
         advance: Callable[[float], None],
     ) -> None:
         self.comparison, self.asked, self.limits, self._advance = comparison, asked, limits, advance
         is_counted = asked.energy == "cells"
-        self.costs = stage_costs if is_counted else Switching(comparison.stage_inputs).costs
+        self.costs = stage_costs if is_counted else SwitchingCosts(comparison.stage_inputs).costs
         self.tried: dict[Choice, None] = {}
         self._verdicts: dict[Choice, Verdict] = {}
 

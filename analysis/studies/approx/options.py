@@ -7,7 +7,7 @@ from itertools import product
 from ....common.errors import InputError, unknown
 from ....common.keys import KeysRead
 from ....common.units import parse_quantity
-from ....digital.approximate.cells import ACCURATE, Arithmetic, Cell, Choice, Library, find
+from ....digital.approximate.cells import ACCURATE, Arithmetic, Cell, CellLibrary, Choice, find
 from ....digital.approximate.library import load_library
 from ....digital.approximate.parameters import HUMAN_ONLY, STAGES, UNUSED_CELLS
 from ....digital.approximate.search import FILTERS, PROCESSING, Menu, changed
@@ -39,7 +39,7 @@ class Constraints:
 
 
 @dataclass(frozen=True)
-class Request:
+class SearchRequest:
     """A search, ready to run."""
 
     search: str
@@ -64,7 +64,7 @@ def request(
     multipliers: Names,
     budget: int | None,
     energy: str,
-) -> Request:
+) -> SearchRequest:
     """Check the options against each other and the design."""
     varied = searched_stages(search, stages)
     if energy not in _ENERGIES:
@@ -81,12 +81,12 @@ def request(
     library = load_library(design.approx)
     base = library.choice(design.approx)
     if search == "none":
-        return Request(search, varied, base, {}, 1, energy)
+        return SearchRequest(search, varied, base, {}, 1, energy)
     if search == "pareto":
         adders, multipliers = adders or "all", multipliers or "all"
     menu = {stage: _cells(library, base, stage, adders, multipliers) for stage in varied}
     base = changed(base, {stage: Arithmetic(0, *menu[stage][0]) for stage in varied})
-    return Request(search, varied, base, menu, budget or DEFAULT_BUDGET, energy)
+    return SearchRequest(search, varied, base, menu, budget or DEFAULT_BUDGET, energy)
 
 
 def searched_stages(search: str, stages: Names) -> tuple[int, ...]:
@@ -143,7 +143,7 @@ def _names(option: str, given: str | Sequence[str]) -> list[str]:
 
 
 def _cells(
-    library: Library, base: Choice, stage: int, adders: Names, multipliers: Names
+    library: CellLibrary, base: Choice, stage: int, adders: Names, multipliers: Names
 ) -> list[tuple[Cell, Cell]]:
     """The pairs that a stage may use, cheapest first, without those that approximate nothing."""
     own = base[stage]

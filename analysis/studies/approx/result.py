@@ -8,11 +8,11 @@ from ....digital.approximate.parameters import STAGES
 from ...design import design_toml
 from ...result import Result
 from .tables import Row
-from .waveforms import Waveforms
+from .waveforms import StageWaveforms
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ApproxResult(Result[Waveforms]):
+class ApproxResult(Result[StageWaveforms]):
     """The designs that a search tried and those that it picked.
 
     Its `design` holds `best`, ready for `cosim`, and `save` writes that as ``design.toml``. Its

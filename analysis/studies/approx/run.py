@@ -16,7 +16,7 @@ from ...design import Design, checked_design
 from ...result import recording_keys
 from . import tables
 from .exploration import Exploration
-from .options import Names, Request, constraints, request
+from .options import Names, SearchRequest, constraints, request
 from .quality import Comparison
 from .result import ApproxResult
 from .signals import Signal, as_sources, digitise, missing_options
@@ -183,7 +183,7 @@ def _comparisons(
     return comparisons
 
 
-def _expected(asked: Request) -> int | None:
+def _expected(asked: SearchRequest) -> int | None:
     """About how many designs a search runs, where that can be known."""
     curves = sum(most // STEP for most in CURVE_LSBS) + 1
     if asked.search in ("grid", "processing"):

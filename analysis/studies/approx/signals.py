@@ -13,7 +13,7 @@ from ....digital.approximate.energy import total_power
 from ....digital.approximate.library import load_library
 from ....digital.approximate.parameters import Approx
 from ....digital.approximate.stages import RATE, run_stages
-from ....digital.approximate.switching import Switching
+from ....digital.approximate.switching import SwitchingCosts
 from ....recordings.excerpt import Excerpt
 from ....recordings.read import Source, interpret
 from ....recordings.recording import Recording
@@ -104,7 +104,9 @@ def switching_power(excerpt: Excerpt, approx: Approx) -> float:
     signal = digitise(excerpt, approx.full_scale, least_s=1 / RATE)
     choice = load_library(approx).choice(approx)
     inputs = [signal.samples, *run_stages(choice, signal.samples)]
-    return total_power(Switching(lambda earlier: [inputs[len(earlier)][signal.span]]).costs(choice))
+    return total_power(
+        SwitchingCosts(lambda earlier: [inputs[len(earlier)][signal.span]]).costs(choice)
+    )
 
 
 def _check_size(excerpt: Excerpt, least_s: float) -> None:

@@ -29,7 +29,7 @@ class Waves:
 
 
 @dataclass(frozen=True, eq=False)
-class Waveforms:
+class StageWaveforms:
     """What a result keeps of the chosen design's run."""
 
     overview: Waves  # a few seconds from the middle of the first signal
@@ -37,7 +37,7 @@ class Waveforms:
     drawn: list[Waves]  # the first few of those
 
 
-def waveforms(comparisons: Mapping[str, Comparison], choice: Choice) -> Waveforms:
+def waveforms(comparisons: Mapping[str, Comparison], choice: Choice) -> StageWaveforms:
     """A design's waveforms beside the accurate one's."""
     rows: dict[str, list[dict[str, Any]]] = {"missed": [], "extra": []}
     drawn: dict[str, list[Waves]] = {"missed": [], "extra": []}
@@ -55,7 +55,7 @@ def waveforms(comparisons: Mapping[str, Comparison], choice: Choice) -> Waveform
     run, middle_s = searched.run(first, choice), sum(first.span_s) / 2
     overview = _waves(first.name, searched, first, run, middle_s, _OVERVIEW_S / 2)
     some = (drawn["missed"] + drawn["extra"])[:MOST_DRAWN]
-    return Waveforms(overview, rows["missed"] + rows["extra"], some)
+    return StageWaveforms(overview, rows["missed"] + rows["extra"], some)
 
 
 def _waves(

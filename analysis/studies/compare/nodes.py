@@ -7,7 +7,7 @@ from os import PathLike
 from ....digital.approximate.node import ARITHMETIC, COUNTS_CELLS
 from ....digital.battery import battery_days
 from ....digital.mcu.platform import load_platform
-from ....digital.mcu.strategies import Load, chosen_plan
+from ....digital.mcu.strategies import Workload, chosen_plan
 from ....digital.parameters import captured_waves
 from ....digital.radio import radio_power
 from ....recordings.excerpt import Excerpt
@@ -92,7 +92,7 @@ def evaluate(
             processing_w += each_second.acquisition + each_second.classifier
             rate_bps = each_second.bits
         words = rate_bps / WORD_BITS
-        mcu_w = chosen_plan(load_platform(design.mcu), Load(words, words)).mean_power_w
+        mcu_w = chosen_plan(load_platform(design.mcu), Workload(words, words)).mean_power_w
     watts = {
         "front_end": accounts.afe_w,
         "processing": processing_w,

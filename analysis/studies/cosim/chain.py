@@ -7,7 +7,7 @@ from functools import partial
 
 from ....analog.adc.fast import AdcModel, measure_adc_model
 from ....analog.band import Band
-from ....analog.front_end.chain import Chain as Circuits
+from ....analog.front_end.chain import SignalChain
 from ....analog.front_end.loaded import buffer_power, settling_warnings
 from ....analog.lna.budget import Decimation, NoiseBudget, noise_budget
 from ....analog.lna.circuit import Circuit, LoadedLna, at_setting, load_circuit
@@ -42,7 +42,7 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class Chain:
+class MeasuredChain:
     """The measured front end. A mode is an index: 0 is low, 1 is high, the rest are a user's."""
 
     level: str  # the netlists that it was measured from
@@ -106,12 +106,12 @@ def resolve_settings(design: Design, extra: Mapping[str, Mode]) -> tuple[Setting
 def loaded_lna(design: Design, level: str, seed: int, bits: int) -> LoadedLna:
     """The design's LNA, driving any buffer and an ADC that is built for so many bits."""
     parts = design.front_end, design.lna, design.adc.set({"bits": bits}), design.electrode
-    return Circuits(*parts, design.process, level, seed).loaded_lna
+    return SignalChain(*parts, design.process, level, seed).loaded_lna
 
 
 def measure_chain(
     design: Design, settings: tuple[Setting, ...], level: str, fs_hz: float, seed: int
-) -> Chain:
+) -> MeasuredChain:
     """Run the benches of the `macro` or `transistor` netlists, or take them from the cache."""
     fastest = _fastest_rate(settings)
     slots = _slots(design.decimator, settings, fastest)
@@ -134,7 +134,7 @@ def measure_chain(
     settling = settling_warnings(design.front_end, high, *settings[HIGH].knobs[2:])
     warnings = (*lna.warnings, *settling)
     timing = tick_rate, slots, steps
-    return Chain(level, seed, settings, *timing, loaded, lna, buffer_w, adcs, warnings)
+    return MeasuredChain(level, seed, settings, *timing, loaded, lna, buffer_w, adcs, warnings)
 
 
 def _circuit(design: Design, lna: LoadedLna, setting: Setting, level: str, seed: int) -> Circuit:
@@ -142,7 +142,7 @@ def _circuit(design: Design, lna: LoadedLna, setting: Setting, level: str, seed:
     return load_circuit(at_mode, design.process, level, seed)
 
 
-def noise_budgets(design: Design, chain: Chain) -> dict[str, NoiseBudget]:
+def noise_budgets(design: Design, chain: MeasuredChain) -> dict[str, NoiseBudget]:
     """The noise at the input in each mode, by stage."""
     return {
         setting.name: noise_budget(

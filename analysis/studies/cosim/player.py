@@ -18,7 +18,7 @@ from ....digital.findings import Findings
 from ....digital.node import NODE
 from ....recordings.recording import Recording
 from ...design import Design
-from .chain import Chain
+from .chain import MeasuredChain
 from .kernel import NO_SAMPLE, SLOT, TICK, fill_input, play_ticks, tally_ticks
 from .start import start_clocks, start_modes
 from .user_controller import OwnController, Sample
@@ -45,7 +45,7 @@ class SpiceSpan:
 class Trace:
     """All that happened in a run. Arrays start at tick 0; the tallies cover `span` alone."""
 
-    chain: Chain
+    chain: MeasuredChain
     span: range
     modes: np.ndarray  # `modes[k]` holds up to tick k, and takes its sample
     words: np.ndarray  # the code, or with a decimator the sum of the codes
@@ -80,7 +80,7 @@ class Trace:
 def play(
     recording: Recording,
     design: Design,
-    chain: Chain,
+    chain: MeasuredChain,
     span: range,
     *,
     spice: range | None = None,
@@ -127,7 +127,7 @@ class _Player:
         self,
         recording: Recording,
         design: Design,
-        chain: Chain,
+        chain: MeasuredChain,
         span: range,
         ticks: int,
         controller: OwnController | None,

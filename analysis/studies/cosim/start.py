@@ -4,13 +4,13 @@ import numpy as np
 
 from ....analog.lna.fast import NEAR_LIMIT
 from ....digital.backend import HIGH
-from .chain import Chain
+from .chain import MeasuredChain
 from .kernel import CLOCK, MODE
 
 _BLOCK_S = 0.01
 
 
-def start_clocks(chain: Chain, fs_hz: float) -> np.ndarray:
+def start_clocks(chain: MeasuredChain, fs_hz: float) -> np.ndarray:
     """One `CLOCK` record, for a recording of this rate."""
     clocks = np.zeros(1, CLOCK)
     clocks["slots"], clocks["steps"] = chain.slots, chain.steps_per_tick
@@ -23,7 +23,7 @@ def start_clocks(chain: Chain, fs_hz: float) -> np.ndarray:
     return clocks
 
 
-def start_modes(chain: Chain) -> np.ndarray:
+def start_modes(chain: MeasuredChain) -> np.ndarray:
     """A `MODE` record for each mode."""
     records = np.zeros(len(chain.settings), MODE)
     for mode, (record, adc) in enumerate(zip(records, chain.adcs, strict=True)):

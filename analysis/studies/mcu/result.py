@@ -6,7 +6,7 @@ from typing import Any
 
 from ....digital.mcu.fifo import Acquisition
 from ....digital.mcu.power import Platform
-from ....digital.mcu.strategies import Load, Plan
+from ....digital.mcu.strategies import Plan, Workload
 from ...result import Result
 
 
@@ -15,7 +15,7 @@ class McuDetails:
     """What the report is made from."""
 
     platform: Platform
-    load: Load
+    load: Workload
     plans: Mapping[str, Plan | None]
     run: Acquisition  # of the best plan
 

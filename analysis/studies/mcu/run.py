@@ -14,7 +14,7 @@ from ....digital.mcu.fll import FittedFll
 from ....digital.mcu.parameters import FLL_KEYS, McuParameters, Stream, mcu_hints
 from ....digital.mcu.platform import load_platform
 from ....digital.mcu.power import Platform
-from ....digital.mcu.strategies import STRATEGIES, Load, Plan
+from ....digital.mcu.strategies import STRATEGIES, Plan, Workload
 from ....recordings.span import parse_time
 from ...design import Design, checked_design
 from .result import McuDetails, McuResult
@@ -65,7 +65,7 @@ def mcu(
     latency_s = math.inf if latency is None else parse_time(latency, "--latency")
     if latency_s <= 0:
         raise InputError(f"--latency must be above 0 s, not {latency_s:g} s.")
-    load = Load(stream.channels * stream.fs, stream.channels * stream.fs, latency_s)
+    load = Workload(stream.channels * stream.fs, stream.channels * stream.fs, latency_s)
     platform = load_platform(design.mcu.set({"strategy": "best"}))
     if latency is not None:
         platform = strategies.with_buffer(platform, strategies.best_buffer(platform, load))

@@ -25,7 +25,7 @@ from ..cosim.result import CosimResult
 from ..cosim.run import simulate, with_own_beats
 from ..cosim.setting import CURRENT, Knobs
 from ..sweep.specs import Spec
-from .figures import Corner, Point, Study, by_corner, loop_figures
+from .figures import Corner, Point, SettingStudy, by_corner, loop_figures
 from .measures import AFE_POWER, COVERAGE, LOW_NOISE, OF_CIRCUITS, OF_SAVING
 from .search import least_margin
 from .space import GUARD, LOW_KEYS, MISS_COST, Switching, with_switching
@@ -42,7 +42,7 @@ _TRIED_BITS = 2  # at each rate, upwards from the fewest that are quiet enough
 class Trials:
     """The adaptive designs that have been played, in `points`."""
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: SettingStudy) -> None:
         self._study = study
         self.points: dict[Switching, Point] = {}
 
@@ -78,7 +78,7 @@ class LoopSearch:
 
     def __init__(
         self,
-        study: Study,
+        study: SettingStudy,
         trials: Trials,
         specs: Sequence[Spec],
         given: Mapping[str, Sequence[Any]],
@@ -170,7 +170,7 @@ class LoopSearch:
         return all(spec.margin(noise_v).min() >= 0 for spec in self._of_low)
 
 
-def choose_reference(study: Study, high: Knobs) -> list[str]:
+def choose_reference(study: SettingStudy, high: Knobs) -> list[str]:
     """See that the span has beats to cover. A warning says if they are the high mode's own."""
     assert study.excerpt is not None
     excerpt, corner, warnings = study.excerpt, study.corners[0], []
@@ -189,7 +189,7 @@ def choose_reference(study: Study, high: Knobs) -> list[str]:
     return warnings
 
 
-def with_usual_specs(specs: Sequence[Spec], study: Study, high: Knobs) -> list[Spec]:
+def with_usual_specs(specs: Sequence[Spec], study: SettingStudy, high: Knobs) -> list[Spec]:
     """The specs, with those that keep the search from saving power by recording nothing."""
     most_v = max(_WAVE_NOISE_V, float(wave_noise(study, high).max()))
     usual = [Spec(COVERAGE, _USUAL_COVERAGE, None), Spec(LOW_NOISE, None, most_v)]
@@ -209,7 +209,7 @@ def dividing_rate(design: Design, high: Knobs, least: float) -> float:
     return next(rate for rate in rates if rate >= least)
 
 
-def wave_noise(study: Study, knobs: Knobs) -> np.ndarray:
+def wave_noise(study: SettingStudy, knobs: Knobs) -> np.ndarray:
     """A setting's noise in the band of the P and T waves, at each corner.
 
     Such slow, small waves do not dither a coarse ADC, so oversampling cannot be trusted to lower

@@ -39,7 +39,7 @@ _COMPRESSION = 0.11
 
 
 @dataclass(frozen=True)
-class Check:
+class SpiceCheck:
     """One figure, as expected and as ngspice gave it. The tolerance is a share of the first."""
 
     name: str
@@ -55,7 +55,7 @@ def confirm(
     expected: dict[str, float],
     needed_v: float,
     excerpt: Excerpt | None,
-) -> list[Check]:
+) -> list[SpiceCheck]:
     """Hold a design's `expected` measures at one corner against ngspice.
 
     `needed_v` is the input range that the specs ask for, or 0.
@@ -74,9 +74,9 @@ def confirm(
         return checks + (_beat(corner, knobs, excerpt) if excerpt else [])
 
 
-def _check(name: str, expected: float, spice: float, tolerance: float) -> Check:
+def _check(name: str, expected: float, spice: float, tolerance: float) -> SpiceCheck:
     agrees = abs(spice - expected) <= tolerance * expected
-    return Check(name, float(expected), float(spice), tolerance, bool(agrees))
+    return SpiceCheck(name, float(expected), float(spice), tolerance, bool(agrees))
 
 
 def _large_tone(corner: Corner, knobs: Knobs, amplitude_v: float) -> tuple[float, float]:
@@ -101,7 +101,7 @@ def _adc_w(corner: Corner, knobs: Knobs) -> float:
     return knobs.sample_rate * float(converted.energy_j.mean()) + converted.static_power_w
 
 
-def _noise(corner: Corner, knobs: Knobs, expected: dict[str, float]) -> Check:
+def _noise(corner: Corner, knobs: Knobs, expected: dict[str, float]) -> SpiceCheck:
     """What is left in the band when a tone is taken out of the codes, over the tone's own gain."""
     amplitude_v = min(_TONE_STEPS * expected["step_v"], 0.4 * expected[RANGE])
     amplitude_v = amplitude_v or expected["step_v"]
@@ -148,7 +148,7 @@ def _sampled_tone(corner: Corner, knobs: Knobs, amplitude_v: float) -> np.ndarra
     return adc.values_v[np.searchsorted(adc.edges, held, side="right")]
 
 
-def _beat(corner: Corner, knobs: Knobs, excerpt: Excerpt) -> list[Check]:
+def _beat(corner: Corner, knobs: Knobs, excerpt: Excerpt) -> list[SpiceCheck]:
     """The height of one of the recording's beats at the LNA's output, in the fast model and not."""
     design = corner.steady(knobs).set({"lna.noise": False})
     beats_s = simulate(excerpt, design, corner.seed).to_pandas("beats")["time_s"].to_numpy()

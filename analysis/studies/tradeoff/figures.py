@@ -92,7 +92,7 @@ class Corner(HeldFrontEnd):
         return design.set({"modes.low.current": knobs.current, CURRENT: Design().lna.current})
 
 
-class Study:
+class SettingStudy:
     """The designs that have been tried, in `points`."""
 
     def __init__(self, design: Design, space: Space, excerpt: Excerpt | None, seed: int) -> None:

@@ -8,7 +8,7 @@ from ....common.progress import progress
 from ..cosim.setting import Knobs
 from ..sweep.specs import Spec
 from .adaptive import Trials, dividing_rate
-from .figures import Point, Study
+from .figures import Point, SettingStudy
 from .measures import FAIR_SAVING, NOISE, RANGE
 from .search import Search, least_margin
 from .space import Space
@@ -16,7 +16,7 @@ from .space import Space
 _LEVELS, _SPAN = 9, (1.05, 6)  # the noises tried, as multiples of the least
 
 
-def savings_by_noise(study: Study, space: Space, chosen: Point) -> list[Point]:
+def savings_by_noise(study: SettingStudy, space: Space, chosen: Point) -> list[Point]:
     """The chosen low mode and window, with the cheapest high mode for each of several noises.
 
     They start at the least noise that the chosen range allows. The quietest design comes first.

@@ -9,7 +9,7 @@ from ....recordings.excerpt import Excerpt
 from ...design import Design, design_toml
 from ...result import Result, span_keys
 from ..sweep.specs import Nearest, SpecResult
-from .confirm import Check
+from .confirm import SpiceCheck
 from .figures import Point
 from .measures import MEASURES, OF_CIRCUITS, OF_LOOP
 from .published import PUBLISHED
@@ -22,7 +22,7 @@ class Confirmation:
 
     ok: bool
     corner: dict[str, Any]
-    checks: list[Check]
+    checks: list[SpiceCheck]
     error: str | None
 
 

@@ -14,7 +14,7 @@ from ...measures import Measure
 from ..sweep.specs import Nearest, Spec, SpecResult, read_specs
 from .adaptive import LoopSearch, Trials, choose_reference, with_usual_specs
 from .confirm import confirm
-from .figures import Point, Study
+from .figures import Point, SettingStudy
 from .keys import keys_read
 from .measures import COVERAGE, MEASURES, NOISE, OF_CIRCUITS, OF_LOOP, OF_SWITCHING, RANGE
 from .payoff import savings_by_noise
@@ -108,7 +108,7 @@ def tradeoff(
     excerpt = _open(recording, start, duration, *reading) if plays else None
     _require_annotations([spec for spec in specs if spec.measure != COVERAGE], excerpt)
 
-    study = Study(design.set({"lna.noise": True}), space, excerpt, seed)
+    study = SettingStudy(design.set({"lna.noise": True}), space, excerpt, seed)
     grid = study.fill(space)
     if all(point.error for point in grid):
         raise grid[0].error or SimulatorError
@@ -212,7 +212,7 @@ def _require_annotations(specs: Sequence[Spec], excerpt: Excerpt | None) -> None
             )
 
 
-def _as_good_as(study: Study, design: Design, fixed: Mapping[str, Any]) -> list[Spec]:
+def _as_good_as(study: SettingStudy, design: Design, fixed: Mapping[str, Any]) -> list[Spec]:
     """No more noise than the design's high mode, and with an ECG no more clipping."""
     knobs = high_mode(design)
     if "lna.current" in fixed:
@@ -244,7 +244,7 @@ def _judged(spec: Spec, tried: TradeoffDetails, space: Space) -> SpecResult:
     return SpecResult(**vars(spec), passed=passed, worst=worst, worst_at=space.corners[corner])
 
 
-def _confirm(study: Study, space: Space, best: Point, specs: Sequence[Spec]) -> Confirmation:
+def _confirm(study: SettingStudy, space: Space, best: Point, specs: Sequence[Spec]) -> Confirmation:
     """At the corner where the tightest spec is tightest."""
     index = int(margins(best, _binding(specs, best)).argmin())
     needed_v = next((spec.minimum or 0.0 for spec in specs if spec.measure == RANGE), 0.0)

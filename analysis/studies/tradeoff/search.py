@@ -14,7 +14,7 @@ import numpy as np
 from ....common.progress import progress
 from ..cosim.setting import BITS, CURRENT, GAIN, RATE, Knobs
 from ..sweep.specs import Spec
-from .figures import Point, Study
+from .figures import Point, SettingStudy
 from .measures import NOISE, OF_CIRCUITS, POWER, RANGE
 from .space import Space
 
@@ -45,7 +45,7 @@ def least_margin(point: Point, specs: Iterable[Spec]) -> float:
 class Search:
     """One set of specs on one study. The loop is played only where it can change the answer."""
 
-    def __init__(self, study: Study, specs: Sequence[Spec]) -> None:
+    def __init__(self, study: SettingStudy, specs: Sequence[Spec]) -> None:
         self._study, self._specs = study, specs
         self._of_circuits = [spec for spec in specs if spec.measure in OF_CIRCUITS]
         self._of_loop = [spec for spec in specs if spec.measure not in OF_CIRCUITS]

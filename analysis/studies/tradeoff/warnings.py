@@ -8,7 +8,7 @@ from ....analog.lna.warnings import OPTIMISTIC_NOISE, amplifier_warnings
 from ....common.units import format_quantity
 from ...design import Design
 from .confirm import LARGE_TONE
-from .figures import Point, Study
+from .figures import Point, SettingStudy
 from .measures import RANGE, shown
 from .result import Confirmation
 
@@ -17,7 +17,7 @@ _COARSE_STEP_V = 0.1e-3
 _NOTED_LOSS = 0.02
 
 
-def design_warnings(study: Study, chosen: Point, design: Design) -> Iterator[str]:
+def design_warnings(study: SettingStudy, chosen: Point, design: Design) -> Iterator[str]:
     """Those of its circuits and its loop. `design` is where the search started."""
     yield from chosen.warnings
     if design.fast.source == "transistor" and is_published(design.lna):

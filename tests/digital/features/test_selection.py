@@ -3,7 +3,7 @@ import pytest
 from sklearn.metrics import mutual_info_score
 from sklearn.neural_network import MLPClassifier
 
-from nanoafe.digital.features.classifier import Network, Trainer
+from nanoafe.digital.features.classifier import NeuralNetwork, Trainer
 from nanoafe.digital.features.parameters import A2f
 from nanoafe.digital.features.ranking import Mixture, information_gain
 from nanoafe.digital.features.schedule import extractors_needed
@@ -73,7 +73,9 @@ def test_the_plain_arrays_answer_as_scikit_learn_does(classes):
     rng = np.random.default_rng(0)
     inputs, labels = rng.normal(size=(200, 3)), rng.integers(classes, size=200)
     model = MLPClassifier((5,), solver="lbfgs", max_iter=30, random_state=0).fit(inputs, labels)
-    network = Network(model.coefs_[0], model.intercepts_[0], model.coefs_[1], model.intercepts_[1])
+    network = NeuralNetwork(
+        model.coefs_[0], model.intercepts_[0], model.coefs_[1], model.intercepts_[1]
+    )
     assert np.array_equal(network.predict(inputs), model.predict(inputs))
     expected = model.predict_proba(inputs)[np.arange(200), labels]
     assert network.likelihoods(inputs, labels) == pytest.approx(expected)

@@ -12,8 +12,8 @@ from nanoafe.digital.mcu.power import Platform
 from nanoafe.digital.mcu.strategies import (
     BURSTS,
     STRATEGIES,
-    Load,
     Plan,
+    Workload,
     best_buffer,
     chosen_plan,
     plan,
@@ -33,31 +33,31 @@ def by_hand(rate, idle, active, overhead_s):
 
 def test_equation_6_is_the_least_uniform_power():
     least = minimize_scalar(lambda f: by_hand(3000, f, f, 5e-3), bounds=(0.1, 20), method="bounded")
-    found = plan(platform(wake_time=5e-3), Load(3000, 3000), "burst_uniform")
+    found = plan(platform(wake_time=5e-3), Workload(3000, 3000), "burst_uniform")
     assert (found.active_hz / 1e6, found.power_w * 1e6) == pytest.approx((least.x, least.fun), 1e-4)
 
 
 def test_numerical_optimum_is_equation_8_when_the_overhead_is_constant():
-    found = plan(platform(), Load(768, 768), "burst_dynamic")
+    found = plan(platform(), Workload(768, 768), "burst_dynamic")
     expected = math.sqrt(2560 * (349.2 - 117.77 - 2.24 * 0.032) / (2e-3 * 22.83e-6))
     assert (found.idle_hz, found.active_hz) == pytest.approx((32e3, expected), rel=1e-4)
     assert power.active_optimum(BurstMcu(), 32e3, 2e-3) == pytest.approx(expected)
 
 
 def test_without_overhead_the_extreme_clocks_are_best():
-    found = plan(platform(0), Load(768, 768), "burst_dynamic")
+    found = plan(platform(0), Workload(768, 768), "burst_dynamic")
     assert (found.idle_hz, found.active_hz) == pytest.approx((32e3, 170e6))
 
 
 def test_clock_keeps_to_its_range_and_to_the_deadline():
-    assert plan(platform(), Load(0.1, 0.1), "burst_uniform").active_hz == 32e3
-    assert plan(platform(max_clock=1e5), Load(256, 256), "burst_uniform").active_hz == 1e5
-    assert plan(platform(), Load(256, 1e6), "burst_uniform").active_hz == pytest.approx(10e6)
+    assert plan(platform(), Workload(0.1, 0.1), "burst_uniform").active_hz == 32e3
+    assert plan(platform(max_clock=1e5), Workload(256, 256), "burst_uniform").active_hz == 1e5
+    assert plan(platform(), Workload(256, 1e6), "burst_uniform").active_hz == pytest.approx(10e6)
 
 
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_too_slow_an_mcu_names_a_clock_that_works(strategy):
-    load = Load(12_345, 12_345)
+    load = Workload(12_345, 12_345)
     with pytest.raises(InputError, match="at least") as refusal:
         chosen_plan(platform(max_clock=1e5, strategy=strategy), load)
     needed = float(str(refusal.value).split("at least ")[1].split(" kHz")[0]) * 1e3
@@ -100,7 +100,7 @@ def test_fifo_overflows_once_a_burst_outlasts_the_fill(burst_s, late):
 
 
 def test_best_buffer_is_the_best_of_all_that_meet_the_latency():
-    chip, load = platform(wake_time=1e-3), Load(1000, 1000, 0.04)
+    chip, load = platform(wake_time=1e-3), Workload(1000, 1000, 0.04)
     options = [
         (found.power_w, size)
         for size in range(1, 41)
@@ -110,7 +110,7 @@ def test_best_buffer_is_the_best_of_all_that_meet_the_latency():
     ]
     assert best_buffer(chip, load) == min(options)[1]
     with pytest.raises(InputError, match="longer latency"):
-        best_buffer(chip, Load(1000, 1000, 1e-3))
+        best_buffer(chip, Workload(1000, 1000, 1e-3))
 
 
 def switch_s(f1, f2):
@@ -128,7 +128,7 @@ def test_fit_recovers_a_cubic_between_its_measurements():
 def test_few_measurements_get_few_terms_and_no_extrapolation():
     f1, f2 = np.array([1e5, 1e6, 1e5, 2e6]), np.array([1e6, 1e5, 2e6, 1e5])
     fll = fit_fll(f1, f2, switch_s(f1, f2))
-    found = plan(Platform(BurstMcu(), fll), Load(256, 256), "burst_dynamic")
+    found = plan(Platform(BurstMcu(), fll), Workload(256, 256), "burst_dynamic")
     assert (fll.degree, found.idle_hz, found.active_hz) == pytest.approx((0, 1e5, 2e6))
     with pytest.raises(InputError, match="both directions"):
         fit_fll(f1[::2], f2[::2], switch_s(f1, f2)[::2])

@@ -13,7 +13,7 @@ from nanoafe.analysis.studies.a2f.beats import beats_at
 from nanoafe.analysis.studies.a2f.converter import Converter, converter_json, load_converter
 from nanoafe.analysis.studies.a2f.datasets import read_windows
 from nanoafe.analysis.studies.a2f.node_power import node_power
-from nanoafe.digital.features.classifier import Classifier, Network
+from nanoafe.digital.features.classifier import Classifier, NeuralNetwork
 from nanoafe.digital.features.context import Context
 from nanoafe.digital.features.quantiser import Quantiser
 from nanoafe.digital.features.wavelets import Wavelet
@@ -27,7 +27,7 @@ def by_hand(folder, windows, features, classes, slopes, biases):
     """Save a converter whose scores are `slopes` times its first feature, plus `biases`."""
     ones = np.ones(2)
     hidden = np.array([[1.0, -1.0], [0.0, 0.0]])  # the first feature's two signs
-    network = Network(hidden, 0 * ones, np.outer([1, -1], slopes), np.array(biases))
+    network = NeuralNetwork(hidden, 0 * ones, np.outer([1, -1], slopes), np.array(biases))
     converter = Converter(
         name="by hand",
         fs_hz=windows.fs_hz,

@@ -13,7 +13,7 @@ from nanoafe.analysis.studies.cosim import held
 from nanoafe.analysis.studies.cosim.setting import Knobs
 from nanoafe.analysis.studies.sweep.specs import Spec
 from nanoafe.analysis.studies.tradeoff import confirm
-from nanoafe.analysis.studies.tradeoff.figures import Study
+from nanoafe.analysis.studies.tradeoff.figures import SettingStudy
 from nanoafe.analysis.studies.tradeoff.search import Search
 from nanoafe.analysis.studies.tradeoff.space import read_space
 
@@ -53,7 +53,7 @@ def saved(result, tmp_path_factory):
 def exhaustive():
     """Every rate in steps of 50 Hz, up to the highest that shares one bench of the ADC."""
     space = read_space(Design(), SMALL | {"adc.sample_rate": "500:5000:91"}, {})
-    return Study(Design(), space, None, 0).fill(space)
+    return SettingStudy(Design(), space, None, 0).fill(space)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_the_search_finds_what_an_exhaustive_grid_does(exhaustive, noise_v, rang
         Spec("data_rate_bps", None, bps),
     ]
     space = read_space(Design(), SMALL, {})
-    found = Search(Study(Design(), space, None, 0), specs).cheapest(space)
+    found = Search(SettingStudy(Design(), space, None, 0), specs).cheapest(space)
     assert found.knobs == min(passing, key=lambda point: point.worst("power_w")).knobs
 
 
@@ -102,7 +102,7 @@ def test_a_spec_on_the_ecg_is_searched_as_exactly():
 def test_the_gain_rises_to_the_edge_of_the_input_range():
     space = read_space(Design(), {}, {key: ONE[key] for key in ONE if key != "lna.gain_db"})
     space = replace(space, values={**space.values, "lna.gain_db": (35.0, 43.0)})
-    search = Search(Study(Design(), space, None, 0), [Spec("input_range_v", 7e-3, None)])
+    search = Search(SettingStudy(Design(), space, None, 0), [Spec("input_range_v", 7e-3, None)])
     # The macro amplifier clips at 0.7 V, which is 7 mV at 40 dB.
     assert search.with_highest_gain(space).values["lna.gain_db"] == pytest.approx(
         (35, 40, 43), abs=0.15
@@ -161,7 +161,7 @@ def test_the_confirmation_catches_a_budget_that_forgets_the_adc(monkeypatch):
 
 def test_the_confirmation_catches_a_wrong_range_and_power():
     space = read_space(Design(), {}, {})
-    corner, knobs = Study(Design(), space, None, 0).corners[0], Knobs(100e-9, 43, 9, 1e3)
+    corner, knobs = SettingStudy(Design(), space, None, 0).corners[0], Knobs(100e-9, 43, 9, 1e3)
     true = corner.figures(knobs)[0]
     wrong = {name: 1.3 * true[name] for name in ("input_range_v", "lna_power_w", "adc_power_w")}
     checks = confirm.confirm(corner, knobs, true | wrong, wrong["input_range_v"], None)
