@@ -172,10 +172,11 @@ def _energy(trace: Trace, mode: int, conversions: np.ndarray) -> float:
 
 
 def _mode_power(trace: Trace, design: Design, mode: int, converting_w: float) -> SettingPower:
-    chain = trace.chain
-    knobs = [setting.knobs for setting in chain.settings]
+    chain, settings = trace.chain, trace.chain.settings
     loaded_w, adc = chain.lna.power_w[mode], chain.adcs[mode]
-    return setting_power(design, knobs[mode], loaded_w, chain.buffer_w, adc, converting_w, knobs)
+    return setting_power(
+        design, settings[mode], loaded_w, chain.buffer_w, adc, converting_w, settings
+    )
 
 
 def _bits_sent(trace: Trace) -> list[float]:

@@ -18,27 +18,11 @@ from ....common.units import format_quantity
 from ....digital.backend import HIGH
 from ....digital.decimator import Decimator, decimation_ratio, decimator_gain
 from ...design import Design, Mode
-from .setting import Knobs
+from .setting import Setting
 
 # The LNA is stepped at least this often, and as often as the recording up to the upper limit, so
 # that its pole acts before the ADC aliases anything.
 _GRID_RANGE_HZ = (1e3, 20e3)
-
-
-@dataclass(frozen=True)
-class Setting:
-    """One mode with nothing left unset."""
-
-    name: str
-    current: float
-    gain_db: float
-    bits: int
-    sample_rate: float
-
-    @property
-    def knobs(self) -> Knobs:
-        """The same without its name."""
-        return Knobs(self.current, self.gain_db, self.bits, self.sample_rate)
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +31,7 @@ class MeasuredChain:
 
     level: str  # the netlists that it was measured from
     seed: int  # of its mismatch and its noise
+    names: tuple[str, ...]  # of the modes
     settings: tuple[Setting, ...]
     tick_rate: float  # of the samples: the decimator's, or else the fastest mode's
     slots: int  # the fastest mode's conversions in a tick
@@ -85,22 +70,21 @@ class MeasuredChain:
         return float(self.adcs[mode].lsb_v / self.lna.gain[mode])
 
 
-def resolve_settings(design: Design, extra: Mapping[str, Mode]) -> tuple[Setting, ...]:
-    """The design's two modes and any others, filled in from the `lna` and `adc` keys."""
+def resolve_settings(design: Design, extra: Mapping[str, Mode]) -> dict[str, Setting]:
+    """The design's two modes and any others by name, filled in from the `lna` and `adc` keys."""
     low, high = design.modes.low, design.modes.high
     rates = {}
     if design.controller.policy == "threshold":
         rates["low"] = (high.sample_rate or design.adc.sample_rate) / design.sampler.divide
-    return tuple(
-        Setting(
-            name,
+    return {
+        name: Setting(
             topology_of(design.lna).nearest(mode.current),
             mode.gain_db or design.lna.gain_db,
             mode.bits or design.adc.bits,
             mode.sample_rate or rates.get(name, design.adc.sample_rate),
         )
         for name, mode in {"low": low, "high": high, **extra}.items()
-    )
+    }
 
 
 def loaded_lna(design: Design, level: str, seed: int, bits: int) -> LoadedLna:
@@ -110,11 +94,12 @@ def loaded_lna(design: Design, level: str, seed: int, bits: int) -> LoadedLna:
 
 
 def measure_chain(
-    design: Design, settings: tuple[Setting, ...], level: str, fs_hz: float, seed: int
+    design: Design, modes: Mapping[str, Setting], level: str, fs_hz: float, seed: int
 ) -> MeasuredChain:
     """Run the benches of the `macro` or `transistor` netlists, or take them from the cache."""
-    fastest = _fastest_rate(settings)
-    slots = _slots(design.decimator, settings, fastest)
+    names, settings = tuple(modes), tuple(modes.values())
+    fastest = _fastest_rate(modes)
+    slots = _slots(design.decimator, modes, fastest)
     tick_rate = fastest / slots
     grid_hz = min(max(fs_hz, _GRID_RANGE_HZ[0]), _GRID_RANGE_HZ[1])
     steps = slots * math.ceil(grid_hz / fastest - 1e-3)
@@ -131,10 +116,12 @@ def measure_chain(
     adcs = tuple(by_bits[setting.bits] for setting in settings)
     high = _circuit(design, loaded, settings[HIGH], level, seed)
     buffer_w = buffer_power(design.front_end, high)
-    settling = settling_warnings(design.front_end, high, *settings[HIGH].knobs[2:])
+    settling = settling_warnings(design.front_end, high, *settings[HIGH][2:])
     warnings = (*lna.warnings, *settling)
     timing = tick_rate, slots, steps
-    return MeasuredChain(level, seed, settings, *timing, loaded, lna, buffer_w, adcs, warnings)
+    return MeasuredChain(
+        level, seed, names, settings, *timing, loaded, lna, buffer_w, adcs, warnings
+    )
 
 
 def _circuit(design: Design, lna: LoadedLna, setting: Setting, level: str, seed: int) -> Circuit:
@@ -145,7 +132,7 @@ def _circuit(design: Design, lna: LoadedLna, setting: Setting, level: str, seed:
 def noise_budgets(design: Design, chain: MeasuredChain) -> dict[str, NoiseBudget]:
     """The noise at the input in each mode, by stage."""
     return {
-        setting.name: noise_budget(
+        name: noise_budget(
             _circuit(design, chain.loaded, setting, chain.level, chain.seed),
             design.electrode,
             design.band,
@@ -154,7 +141,7 @@ def noise_budgets(design: Design, chain: MeasuredChain) -> dict[str, NoiseBudget
             sample_rate=setting.sample_rate,
             decimation=decimation(design.decimator, setting.sample_rate),
         )
-        for setting, adc in zip(chain.settings, chain.adcs, strict=True)
+        for name, setting, adc in zip(chain.names, chain.settings, chain.adcs, strict=True)
     }
 
 
@@ -185,7 +172,7 @@ def band_warnings(design: Design, high_rate: float) -> list[str]:
     return [fault]
 
 
-def _slots(decimator: Decimator, settings: tuple[Setting, ...], fastest: float) -> int:
+def _slots(decimator: Decimator, modes: Mapping[str, Setting], fastest: float) -> int:
     """The fastest mode's ratio, once every mode is known to fit the decimator's rate."""
     if decimator.rate is None:
         return 1
@@ -195,26 +182,26 @@ def _slots(decimator: Decimator, settings: tuple[Setting, ...], fastest: float) 
             f"decimator.rate is {output}, above the fastest mode's "
             f"{format_quantity(fastest, 'Hz')}. A decimator lowers the rate: raise the ADC's."
         )
-    for setting in settings:
+    for name, setting in modes.items():
         decimation_ratio(decimator, setting.sample_rate)
         divide = decimator.rate / setting.sample_rate
         if divide > 1 and abs(divide - round(divide)) > 1e-3 * divide:
             raise InputError(
-                f"The mode {setting.name!r} samples at {format_quantity(setting.sample_rate, 'Hz')}"
+                f"The mode {name!r} samples at {format_quantity(setting.sample_rate, 'Hz')}"
                 f", which does not divide decimator.rate, {output}. Use a rate such as "
                 f"{format_quantity(decimator.rate / round(divide), 'Hz', 5)}."
             )
     return decimation_ratio(decimator, fastest)
 
 
-def _fastest_rate(settings: tuple[Setting, ...]) -> float:
-    fastest = max(setting.sample_rate for setting in settings)
-    for setting in settings:
+def _fastest_rate(modes: Mapping[str, Setting]) -> float:
+    fastest = max(setting.sample_rate for setting in modes.values())
+    for name, setting in modes.items():
         divide = fastest / setting.sample_rate
         if abs(divide - round(divide)) > 1e-3 * divide:
             nearest = format_quantity(fastest / round(divide), "Hz", 5)
             raise InputError(
-                f"The mode {setting.name!r} samples at {format_quantity(setting.sample_rate, 'Hz')}"
+                f"The mode {name!r} samples at {format_quantity(setting.sample_rate, 'Hz')}"
                 f", which does not divide the fastest mode's {format_quantity(fastest, 'Hz')}. "
                 f"The modes share one clock: use a rate such as {nearest}."
             )

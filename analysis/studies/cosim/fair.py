@@ -24,18 +24,18 @@ def with_fair_saving(result: CosimResult) -> CosimResult:
     """The result with its fixed setting. That takes more benches, so `simulate` leaves it out."""
     run, unread = details(result), Design()
     chain = run.trace.chain
-    high = FixedSetting(chain.settings[HIGH].knobs, run.accounts.always_high_w)
+    high = FixedSetting(chain.settings[HIGH], run.accounts.always_high_w)
     circuits = result.design.model_copy(update={key: getattr(unread, key) for key in _OF_THE_LOOP})
     search = cheapest_fixed if _names_a_file(circuits) else _remembered
     with progress("Finding the best fixed setting"):
-        fixed = search(circuits, chain.level, chain.seed, high.knobs)
-    if fixed.knobs == high.knobs or high.power_w <= fixed.power_w:
+        fixed = search(circuits, chain.level, chain.seed, high.setting)
+    if fixed.setting == high.setting or high.power_w <= fixed.power_w:
         fixed = high
     return replace(
         result,
         fair_saving=fixed.power_w / result.afe_power_w,
         fixed_power_w=fixed.power_w,
-        fixed_setting=fixed.knobs.by_key(),
+        fixed_setting=fixed.setting.by_key(),
     )
 
 

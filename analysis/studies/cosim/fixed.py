@@ -22,7 +22,7 @@ from ....analog.lna.user_amplifier import ignored_keys
 from ....common.errors import CutShort, NanoafeError
 from ...design import Design
 from .held import Amplifier, HeldFrontEnd, Part
-from .setting import CURRENT, GAIN, Knobs
+from .setting import CURRENT, GAIN, Setting
 
 _RATE_STEP_HZ = 5.0
 # Two benches of one gain differ by rounding, and a surplus this small is not worth another.
@@ -35,7 +35,7 @@ _SLOW_RATE = 1 / LONGEST_PERIOD_S  # up to which the ADC has one bench
 class FixedSetting:
     """A setting held throughout, and what its LNA, buffer, ADC and decimator draw."""
 
-    knobs: Knobs
+    setting: Setting
     power_w: float
 
 
@@ -47,7 +47,7 @@ class _Converter(NamedTuple):
     noise_vrms: float
 
 
-def cheapest_fixed(design: Design, level: str, seed: int, high: Knobs) -> FixedSetting:
+def cheapest_fixed(design: Design, level: str, seed: int, high: Setting) -> FixedSetting:
     """The least power with no more noise and no less range than `high`, which may be it."""
     held = HeldFrontEnd(design, level, (_SLOW_RATE, MAX_SAMPLE_RATE), seed)
     try:
@@ -60,7 +60,7 @@ def cheapest_fixed(design: Design, level: str, seed: int, high: Knobs) -> FixedS
 
 
 class _Search:
-    def __init__(self, held: HeldFrontEnd, high: Knobs) -> None:
+    def __init__(self, held: HeldFrontEnd, high: Setting) -> None:
         self.held, self.high = held, high
         self.best = FixedSetting(high, sum(held.power(high)))
         amplifier, self.high_adc = held.parts(high)
@@ -113,7 +113,7 @@ class _Search:
 
     def _next_to_measure(self, currents: Sequence[float]) -> int:
         """One that the modes have measured; else the best one's neighbour, which bounds most."""
-        place = self.currents.index(self.best.knobs.current)
+        place = self.currents.index(self.best.setting.current)
         for current in (
             self.high.current,
             self.currents[0],
@@ -170,26 +170,26 @@ class _Search:
         """Keep the lowest rate that is quiet enough, if it beats the best."""
         if (gain_db := self._highest_gain(current, adc)) is None:
             return
-        amplifier = self.held.parts(Knobs(current, gain_db, bits, self.rates[0]))[0]
+        amplifier = self.held.parts(Setting(current, gain_db, bits, self.rates[0]))[0]
         most_rate = (self.best.power_w - amplifier.steps.power_w) / adc.resting_energy_j
         rates = self.rates[(self.rates >= 0.99 * least_rate) & (self.rates <= most_rate)].tolist()
 
         def is_quiet(rate: float) -> bool:
             # Noise needs no bench of the ADC at each rate: only the winner must keep up with it.
-            stages = self.held.stages(Knobs(current, gain_db, bits, rate), adc=adc)
+            stages = self.held.stages(Setting(current, gain_db, bits, rate), adc=adc)
             return math.hypot(*stages.values()) <= self.noise_v * (1 + 1e-9)
 
         if not rates or not is_quiet(rates[-1]):
             return
-        knobs = Knobs(current, gain_db, bits, rates[bisect_left(rates, True, key=is_quiet)])
+        setting = Setting(current, gain_db, bits, rates[bisect_left(rates, True, key=is_quiet)])
         try:
-            power_w = sum(self.held.power(knobs))
+            power_w = sum(self.held.power(setting))
         except CutShort:
             raise
         except NanoafeError:  # the ADC cannot keep up with that rate
             return
         if power_w < self.best.power_w:
-            self.best = FixedSetting(knobs, power_w)
+            self.best = FixedSetting(setting, power_w)
 
 
 def _if_it_works(part: Part | NanoafeError) -> Part | None:

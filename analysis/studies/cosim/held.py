@@ -23,7 +23,7 @@ from ....analog.lna.steps import Steps, measure_steps
 from ....common.errors import NanoafeError
 from ...design import Design
 from .chain import decimation, input_range, loaded_lna
-from .setting import Knobs, SettingPower, setting_power
+from .setting import Setting, SettingPower, setting_power
 
 Part = TypeVar("Part")
 
@@ -55,16 +55,18 @@ class HeldFrontEnd:
         self._circuits = cache(self._with_array)
         self._unit_stages: Callable[..., dict[str, float]] = cache(self._stages_of_unit_adc)
 
-    def parts(self, knobs: Knobs) -> tuple[Amplifier, AdcModel]:
+    def parts(self, setting: Setting) -> tuple[Amplifier, AdcModel]:
         """A setting's two blocks.
 
         A conversion is the same at any rate that it keeps up with, so the next listed one serves.
         """
-        rate = next((rate for rate in self._rates if rate >= knobs.sample_rate), knobs.sample_rate)
-        amplifier = _or_raise(self.amplifier(knobs.current, knobs.gain_db))
-        adc = self.converter(knobs.bits, rate)
+        rate = next(
+            (rate for rate in self._rates if rate >= setting.sample_rate), setting.sample_rate
+        )
+        amplifier = _or_raise(self.amplifier(setting.current, setting.gain_db))
+        adc = self.converter(setting.bits, rate)
         if isinstance(adc, NanoafeError):
-            adc = self.converter(knobs.bits, knobs.sample_rate)
+            adc = self.converter(setting.bits, setting.sample_rate)
         return amplifier, _or_raise(adc)
 
     def circuit(self, current: float, gain_db: float, bits: int) -> Circuit:
@@ -72,26 +74,26 @@ class HeldFrontEnd:
         return self._circuits(current, gain_db, max(bits, CHIP_BITS))
 
     def stages(
-        self, knobs: Knobs, band: Band | None = None, adc: AdcModel | None = None
+        self, setting: Setting, band: Band | None = None, adc: AdcModel | None = None
     ) -> dict[str, float]:
         """The noise of each source, by default in the design's band and with the setting's ADC."""
-        adc = adc or self.parts(knobs)[1]
-        setting = knobs.current, knobs.gain_db, max(knobs.bits, CHIP_BITS), knobs.sample_rate
-        stages = dict(self._unit_stages(*setting, band or self.design.band))
+        adc = adc or self.parts(setting)[1]
+        as_built = setting._replace(bits=max(setting.bits, CHIP_BITS))
+        stages = dict(self._unit_stages(*as_built, band or self.design.band))
         stages["quantisation"] *= adc.lsb_v
         stages["comparator"] *= adc.noise_vrms
         return stages
 
-    def noise_vrms(self, knobs: Knobs, band: Band | None = None) -> float:
+    def noise_vrms(self, setting: Setting, band: Band | None = None) -> float:
         """The total of `stages`."""
-        return math.hypot(*self.stages(knobs, band).values())
+        return math.hypot(*self.stages(setting, band).values())
 
-    def power(self, knobs: Knobs) -> SettingPower:
+    def power(self, setting: Setting) -> SettingPower:
         """What a setting draws with the input at rest."""
-        amplifier, adc = self.parts(knobs)
-        converting_w = knobs.sample_rate * adc.resting_energy_j
+        amplifier, adc = self.parts(setting)
+        converting_w = setting.sample_rate * adc.resting_energy_j
         analog_w = amplifier.steps.power_w, amplifier.buffer_w
-        return setting_power(self.design, knobs, *analog_w, adc, converting_w)
+        return setting_power(self.design, setting, *analog_w, adc, converting_w)
 
     def _amplifier(self, current: float, gain_db: float) -> Amplifier:
         lna = at_setting(self.loaded(CHIP_BITS), current, gain_db)

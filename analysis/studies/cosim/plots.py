@@ -174,7 +174,7 @@ def _shade_modes(all_axes: Sequence[Axes], run: CosimDetails, limits: np.ndarray
     """Shade every mode but the low one, and give the legend's entries for them."""
     starts, ends = np.clip([run.runs.edges_s[:-1], run.runs.edges_s[1:]], *limits)
     entries = []
-    for mode, setting in enumerate(run.trace.chain.settings):
+    for mode, name in enumerate(run.trace.chain.names):
         shown = (run.runs.modes == mode) & (ends > starts)
         if mode == LOW or not shown.any():
             continue
@@ -182,7 +182,7 @@ def _shade_modes(all_axes: Sequence[Axes], run: CosimDetails, limits: np.ndarray
         bars = list(zip(starts[shown], (ends - starts)[shown], strict=True))
         for axes in all_axes:
             axes.broken_barh(bars, (0, 1), transform=axes.get_xaxis_transform(), **look)
-        entries.append(Patch(label=f"{literal(setting.name)} mode", **look))
+        entries.append(Patch(label=f"{literal(name)} mode", **look))
     return entries
 
 

@@ -168,7 +168,7 @@ def _modes(result: CosimResult) -> Section:
     shares = run.runs.shares(len(chain.settings))
     rows = [
         (
-            setting.name,
+            chain.names[mode],
             quantity(setting.current, "A"),
             quantity(20 * np.log10(chain.lna.gain[mode]), "dB"),
             f"{setting.bits} bits at {quantity(setting.sample_rate, 'S/s')}",

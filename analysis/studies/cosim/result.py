@@ -174,7 +174,7 @@ class CosimResult(Result[CosimDetails]):
         import pandas as pd
 
         run = self._details
-        beats, names = run.trace.findings.beats, [s.name for s in run.trace.chain.settings]
+        beats, names = run.trace.findings.beats, run.trace.chain.names
         columns = {
             "time_s": beats.time_s,
             "predicted_s": beats.predicted_s,

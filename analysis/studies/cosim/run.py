@@ -14,7 +14,6 @@ from ....common.errors import InputError, suggests_keywords, unknown
 from ....common.parameters import Level
 from ....common.progress import progress
 from ....common.units import format_quantity
-from ....digital.backend import HIGH
 from ....digital.node import compile_node_aside
 from ....digital.parameters import WAVES
 from ....recordings.excerpt import Excerpt, open_excerpt
@@ -143,7 +142,7 @@ def simulate(
     extra = own.modes if own else {}
     netlists = circuit_level(design, level)
     settings = resolve_settings(design, extra)
-    of_band = band_warnings(design, settings[HIGH].sample_rate)
+    of_band = band_warnings(design, settings["high"].sample_rate)
     with progress(f"Measuring the {netlists} netlists"):
         chain = measure_chain(design, settings, netlists, excerpt.recording.fs_hz, seed)
     span = _ticks(excerpt.start_s, excerpt.end_s, chain.tick_rate)

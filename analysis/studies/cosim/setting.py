@@ -11,8 +11,8 @@ from ...design import Design
 CURRENT, GAIN, BITS, RATE = KEYS = ("lna.current", "lna.gain_db", "adc.bits", "adc.sample_rate")
 
 
-class Knobs(NamedTuple):
-    """One setting's values of `KEYS`."""
+class Setting(NamedTuple):
+    """The values of `KEYS`, with none left unset."""
 
     current: float
     gain_db: float
@@ -43,22 +43,22 @@ class SettingPower(NamedTuple):
 
 def setting_power(
     design: Design,
-    knobs: Knobs,
+    setting: Setting,
     loaded_w: float,
     buffer_w: float,
     adc: AdcModel,
     converting_w: float,
-    others: Iterable[Knobs] = (),
+    others: Iterable[Setting] = (),
 ) -> SettingPower:
     """The power while a setting holds, on a chip that must also serve the `others`.
 
     `loaded_w` is that of the LNA and the buffer together.
     """
     decimator = design.decimator
-    leakage_w = max(leakage_power(decimator, k.bits, k.sample_rate) for k in (knobs, *others))
+    leakage_w = max(leakage_power(decimator, s.bits, s.sample_rate) for s in (setting, *others))
     return SettingPower(
         lna=float(loaded_w - buffer_w),
         buffer=buffer_w,
         adc=float(converting_w + adc.static_power_w),
-        decimator=leakage_w + switching_power(decimator, knobs.sample_rate),
+        decimator=leakage_w + switching_power(decimator, setting.sample_rate),
     )

@@ -5,7 +5,7 @@ from ....digital.backend import HIGH
 from ...reports.parts import Summary, Tile
 from ...result import details
 from .result import CosimResult, coverage
-from .setting import Knobs
+from .setting import Setting
 
 
 def summary(result: CosimResult) -> Summary:
@@ -69,8 +69,8 @@ def _against_fixed(result: CosimResult) -> str:
     captured = f"with {share} of the {whose} beats captured in the high mode"
     if coverage(result) is None:
         captured = f"but there is no {whose} beat to capture, so the saving means nothing"
-    fixed = Knobs._make(result.fixed_setting.values())
-    is_high = fixed == run.trace.chain.settings[HIGH].knobs
+    fixed = Setting._make(result.fixed_setting.values())
+    is_high = fixed == run.trace.chain.settings[HIGH]
     text = (
         f"The fair saving is {result.fair_saving:.2f}×, {captured}. The best fixed setting with "
         f"the high mode's noise and range is {'that mode itself, ' if is_high else ''}{fixed}. It "

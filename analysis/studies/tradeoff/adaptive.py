@@ -23,7 +23,7 @@ from ...design import Design
 from ..cosim.fair import with_fair_saving
 from ..cosim.result import CosimResult
 from ..cosim.run import simulate, with_own_beats
-from ..cosim.setting import CURRENT, Knobs
+from ..cosim.setting import CURRENT, Setting
 from ..sweep.specs import Spec
 from .figures import Corner, Point, SettingStudy, by_corner, loop_figures
 from .measures import AFE_POWER, COVERAGE, LOW_NOISE, OF_CIRCUITS, OF_SAVING
@@ -50,7 +50,7 @@ class Trials:
         """The figures of the high mode's circuits, with those of the loop that switches."""
         if switching not in self.points:
             high = self._study.measure(switching.high)
-            point = Point(high.knobs, {}, high.stages, switching=switching)
+            point = Point(high.setting, {}, high.stages, switching=switching)
             try:
                 runs = [self._run(corner, switching) for corner in self._study.corners]
             except CutShort:
@@ -91,7 +91,7 @@ class LoopSearch:
         self._costs = given.get(MISS_COST, _MISS_COSTS)
         self._guards = given.get(GUARD, _GUARDS)
 
-    def cheapest(self, high: Knobs) -> Point:
+    def cheapest(self, high: Setting) -> Point:
         """The design of least power that meets the loop's specs, or else the nearest to them."""
         usual = min(self._guards, key=lambda guard: abs(guard - self._design.controller.guard))
         with progress("Choosing the low mode and the window"):
@@ -111,7 +111,7 @@ class LoopSearch:
         found = (self._best_cost(high, low, guard) for guard in self._guards)
         return min(filter(None, (point, *found)), key=_power)
 
-    def _best_cost(self, high: Knobs, low: Knobs, guard: float) -> Point | None:
+    def _best_cost(self, high: Setting, low: Setting, guard: float) -> Point | None:
         """The cheapest miss cost that passes. A higher one is taken to pass as well.
 
         The least is not always the cheapest, since missed beats open the high mode too.
@@ -133,7 +133,7 @@ class LoopSearch:
             best = play(cost)
         return best
 
-    def _low_modes(self, high: Knobs) -> Iterator[list[Knobs]]:
+    def _low_modes(self, high: Setting) -> Iterator[list[Setting]]:
         """The low modes to try at each current, the least current first.
 
         A step of current costs more than any choice of bits and rate saves.
@@ -153,14 +153,14 @@ class LoopSearch:
         for current in map(steps.nearest, currents):
             lows = []
             for gain_db, rate in product(gains, rates):
-                settings = [Knobs(current, gain_db, each, rate) for each in bits]
+                settings = [Setting(current, gain_db, each, rate) for each in bits]
                 quiet = [low for low in settings if self._is_quiet(low)]
                 lows += quiet[:_TRIED_BITS]
             yield lows
         if not self._trials.points:  # none is quiet enough: the quietest shows by how much
-            yield [Knobs(steps.nearest(currents[-1]), gains[-1], bits[-1], rates[-1])]
+            yield [Setting(steps.nearest(currents[-1]), gains[-1], bits[-1], rates[-1])]
 
-    def _is_quiet(self, low: Knobs) -> bool:
+    def _is_quiet(self, low: Setting) -> bool:
         try:
             noise_v = wave_noise(self._study, low)
         except CutShort:
@@ -170,7 +170,7 @@ class LoopSearch:
         return all(spec.margin(noise_v).min() >= 0 for spec in self._of_low)
 
 
-def choose_reference(study: SettingStudy, high: Knobs) -> list[str]:
+def choose_reference(study: SettingStudy, high: Setting) -> list[str]:
     """See that the span has beats to cover. A warning says if they are the high mode's own."""
     assert study.excerpt is not None
     excerpt, corner, warnings = study.excerpt, study.corners[0], []
@@ -189,7 +189,7 @@ def choose_reference(study: SettingStudy, high: Knobs) -> list[str]:
     return warnings
 
 
-def with_usual_specs(specs: Sequence[Spec], study: SettingStudy, high: Knobs) -> list[Spec]:
+def with_usual_specs(specs: Sequence[Spec], study: SettingStudy, high: Setting) -> list[Spec]:
     """The specs, with those that keep the search from saving power by recording nothing."""
     most_v = max(_WAVE_NOISE_V, float(wave_noise(study, high).max()))
     usual = [Spec(COVERAGE, _USUAL_COVERAGE, None), Spec(LOW_NOISE, None, most_v)]
@@ -197,7 +197,7 @@ def with_usual_specs(specs: Sequence[Spec], study: SettingStudy, high: Knobs) ->
     return [*specs, *(spec for spec in usual if spec.measure not in named)]
 
 
-def dividing_rate(design: Design, high: Knobs, least: float) -> float:
+def dividing_rate(design: Design, high: Setting, least: float) -> float:
     """The lowest rate from `least` up that fits the high mode's clock and the decimator's."""
     if least >= high.sample_rate:
         return high.sample_rate
@@ -209,16 +209,16 @@ def dividing_rate(design: Design, high: Knobs, least: float) -> float:
     return next(rate for rate in rates if rate >= least)
 
 
-def wave_noise(study: SettingStudy, knobs: Knobs) -> np.ndarray:
+def wave_noise(study: SettingStudy, setting: Setting) -> np.ndarray:
     """A setting's noise in the band of the P and T waves, at each corner.
 
     Such slow, small waves do not dither a coarse ADC, so oversampling cannot be trusted to lower
     the error of its step. The noise is therefore never less than that error.
     """
-    point = study.measure(knobs)
+    point = study.measure(setting)
     if point.error:
         raise point.error
-    in_band = [corner.noise_vrms(knobs, _WAVE_BAND) for corner in study.corners]
+    in_band = [corner.noise_vrms(setting, _WAVE_BAND) for corner in study.corners]
     return np.maximum(in_band, point.measures["step_v"] / math.sqrt(12))
 
 

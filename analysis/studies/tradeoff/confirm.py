@@ -21,7 +21,7 @@ from ....common.progress import progress
 from ....recordings.excerpt import Excerpt
 from ...result import details
 from ..cosim.run import simulate
-from ..cosim.setting import Knobs
+from ..cosim.setting import Setting
 from .figures import Corner
 from .measures import NOISE, RANGE
 
@@ -51,7 +51,7 @@ class SpiceCheck:
 
 def confirm(
     corner: Corner,
-    knobs: Knobs,
+    setting: Setting,
     expected: dict[str, float],
     needed_v: float,
     excerpt: Excerpt | None,
@@ -64,14 +64,15 @@ def confirm(
     clips_hard = corner.level == "macro" and is_published(corner.design.lna)
     may_lose = _SHAPE_TOLERANCE if clips_hard else _COMPRESSION
     with progress("Confirming in ngspice"):
-        lna_w, peak = _large_tone(corner, knobs, large_v)
+        lna_w, peak = _large_tone(corner, setting, large_v)
+        adc_w = _adc_w(corner, setting)
         checks = [
             _check("lna_power_w", expected["lna_power_w"], lna_w, _POWER_TOLERANCE),
-            _check("adc_power_w", expected["adc_power_w"], _adc_w(corner, knobs), _POWER_TOLERANCE),
+            _check("adc_power_w", expected["adc_power_w"], adc_w, _POWER_TOLERANCE),
             _check(LARGE_TONE, large_v, peak, may_lose),
-            _noise(corner, knobs, expected),
+            _noise(corner, setting, expected),
         ]
-        return checks + (_beat(corner, knobs, excerpt) if excerpt else [])
+        return checks + (_beat(corner, setting, excerpt) if excerpt else [])
 
 
 def _check(name: str, expected: float, spice: float, tolerance: float) -> SpiceCheck:
@@ -79,39 +80,39 @@ def _check(name: str, expected: float, spice: float, tolerance: float) -> SpiceC
     return SpiceCheck(name, float(expected), float(spice), tolerance, bool(agrees))
 
 
-def _large_tone(corner: Corner, knobs: Knobs, amplitude_v: float) -> tuple[float, float]:
+def _large_tone(corner: Corner, setting: Setting, amplitude_v: float) -> tuple[float, float]:
     """The LNA's power while a tone plays, and the tone's peak as its output shows it."""
-    circuit = corner.circuit(knobs.current, knobs.gain_db, knobs.bits)
+    circuit = corner.circuit(setting.current, setting.gain_db, setting.bits)
     start, width = settling_span(circuit), circuit.whole_periods(250e-6)
     edges = start + width * np.arange(math.ceil(1 / _LARGE_HZ / width) + 1)
     deck = circuit.bench.with_params({"tone1": amplitude_v, "ftone1": _LARGE_HZ})
     waves = run(deck, transient(edges[-1]), ["out", "supply_charge"])
     gain = float(abs(chopped_poles(circuit).at(_LARGE_HZ)))
     power_w = circuit.supply * mean_current(waves, "supply_charge", start, edges[-1])
-    power_w -= corner.parts(knobs)[0].buffer_w
+    power_w -= corner.parts(setting)[0].buffer_w
     return power_w, float(np.ptp(means(waves, "out", edges))) / 2 / gain
 
 
-def _adc_w(corner: Corner, knobs: Knobs) -> float:
+def _adc_w(corner: Corner, setting: Setting) -> float:
     """The power of whole conversions at the design's own rate, of inputs round the baseline."""
-    design = corner.steady(knobs)
+    design = corner.steady(setting)
     process = shared_process(design.lna, design.process)
     circuit = build_circuit(design.adc, process, corner.level, corner.seed)
     converted = convert_few(circuit, [circuit.lsb_v * step for step in (0.2, -1.2, 1.2, -0.2)])
-    return knobs.sample_rate * float(converted.energy_j.mean()) + converted.static_power_w
+    return setting.sample_rate * float(converted.energy_j.mean()) + converted.static_power_w
 
 
-def _noise(corner: Corner, knobs: Knobs, expected: dict[str, float]) -> SpiceCheck:
+def _noise(corner: Corner, setting: Setting, expected: dict[str, float]) -> SpiceCheck:
     """What is left in the band when a tone is taken out of the codes, over the tone's own gain."""
     amplitude_v = min(_TONE_STEPS * expected["step_v"], 0.4 * expected[RANGE])
     amplitude_v = amplitude_v or expected["step_v"]
-    volts = _sampled_tone(corner, knobs, amplitude_v)
-    time = np.arange(len(volts)) / knobs.sample_rate
+    volts = _sampled_tone(corner, setting, amplitude_v)
+    time = np.arange(len(volts)) / setting.sample_rate
     phases = 2 * np.pi * _TONE_HZ * np.outer(np.arange(1, _TONE_HARMONICS + 1), time)
     terms = np.vstack([np.cos(phases), np.sin(phases), time, np.ones(len(time))]).T
     weights = np.linalg.lstsq(terms, volts)[0]
     gain = math.hypot(weights[0], weights[_TONE_HARMONICS]) / amplitude_v
-    frequency = np.fft.rfftfreq(len(volts), 1 / knobs.sample_rate)
+    frequency = np.fft.rfftfreq(len(volts), 1 / setting.sample_rate)
     # So short a run has few bins in a narrow band, so the nearest ones stand in for it.
     band = corner.design.band
     inside = np.count_nonzero((frequency >= band.low) & (frequency <= band.high))
@@ -125,11 +126,11 @@ def _noise(corner: Corner, knobs: Knobs, expected: dict[str, float]) -> SpiceChe
     return _check(NOISE, expected[NOISE], math.sqrt(power) / max(gain, 1e-9), tolerance)
 
 
-def _sampled_tone(corner: Corner, knobs: Knobs, amplitude_v: float) -> np.ndarray:
+def _sampled_tone(corner: Corner, setting: Setting, amplitude_v: float) -> np.ndarray:
     """The codes, in volts at the ADC, of a tone through the electrodes and the chopping LNA."""
-    design = corner.steady(knobs).set({"electrode.mains": 0})
-    steps = math.ceil(1e3 / knobs.sample_rate)
-    step_s = 1 / (knobs.sample_rate * steps)
+    design = corner.steady(setting).set({"electrode.mains": 0})
+    steps = math.ceil(1e3 / setting.sample_rate)
+    step_s = 1 / (setting.sample_rate * steps)
     time = np.arange(round((_LEAD_IN_S + _NOISE_S[corner.level]) / step_s)) * step_s
     outputs = []
 
@@ -137,20 +138,21 @@ def _sampled_tone(corner: Corner, knobs: Knobs, amplitude_v: float) -> np.ndarra
         outputs.append(v_out)
         return 0
 
-    settings = [(knobs.current, knobs.gain_db)]
+    settings = [(setting.current, setting.gain_db)]
     tone_v = amplitude_v * np.sin(2 * np.pi * _TONE_HZ * time)
     prepare_loop(
-        *(corner.loaded(knobs.bits), design.electrode, design.process, corner.level, settings),
+        *(corner.loaded(setting.bits), design.electrode, design.process, corner.level, settings),
         *(tone_v, step_s, 0, None, corner.seed),
     ).play(step_s * steps, on_sample)
-    adc, held = corner.parts(knobs)[1], np.array(outputs[round(_LEAD_IN_S * knobs.sample_rate) :])
+    adc = corner.parts(setting)[1]
+    held = np.array(outputs[round(_LEAD_IN_S * setting.sample_rate) :])
     held += adc.noise_vrms * np.random.default_rng([corner.seed, 2]).standard_normal(len(held))
     return adc.values_v[np.searchsorted(adc.edges, held, side="right")]
 
 
-def _beat(corner: Corner, knobs: Knobs, excerpt: Excerpt) -> list[SpiceCheck]:
+def _beat(corner: Corner, setting: Setting, excerpt: Excerpt) -> list[SpiceCheck]:
     """The height of one of the recording's beats at the LNA's output, in the fast model and not."""
-    design = corner.steady(knobs).set({"lna.noise": False})
+    design = corner.steady(setting).set({"lna.noise": False})
     beats_s = simulate(excerpt, design, corner.seed).to_pandas("beats")["time_s"].to_numpy()
     beats_s = beats_s[(beats_s > excerpt.start_s + _BEAT_S) & (beats_s < excerpt.end_s - _BEAT_S)]
     if not len(beats_s):

@@ -23,21 +23,21 @@ from ...design import Design
 from ..cosim.held import HeldFrontEnd
 from ..cosim.result import CosimResult
 from ..cosim.run import simulate
-from ..cosim.setting import BITS, CURRENT, GAIN, RATE, Knobs
+from ..cosim.setting import BITS, CURRENT, GAIN, RATE, Setting
 from .measures import BANDWIDTH, MORE_IS_BETTER, NOISE, OF_LOOP, POWER, RANGE
-from .space import Space, Switching, with_knobs
+from .space import Space, Switching, with_setting
 
 
 @dataclass(eq=False)
 class Point:
     """One design. Each measure has a value for each corner, or is absent if it was not taken."""
 
-    knobs: Knobs
+    setting: Setting
     measures: dict[str, np.ndarray]
     stages: dict[str, float]  # the noise of each source, at the noisiest corner
     error: NanoafeError | None = None
     warnings: tuple[str, ...] = ()  # of the loop
-    switching: Switching | None = None  # if `knobs` is the high mode of an adaptive design
+    switching: Switching | None = None  # if `setting` is the high mode of an adaptive design
 
     def worst(self, measure: str) -> float:
         """A measure at the corner where it is worst; NaN if any corner lacks it."""
@@ -51,7 +51,7 @@ class Point:
 
     def by_key(self) -> dict[str, Any]:
         """What was chosen, under its design keys."""
-        return self.knobs.by_key() | (self.switching.by_key() if self.switching else {})
+        return self.setting.by_key() | (self.switching.by_key() if self.switching else {})
 
     @property
     def limited_by(self) -> str | None:
@@ -62,34 +62,36 @@ class Point:
 class Corner(HeldFrontEnd):
     """The front end under one set of conditions."""
 
-    def figures(self, knobs: Knobs) -> tuple[dict[str, float], dict[str, float]]:
+    def figures(self, setting: Setting) -> tuple[dict[str, float], dict[str, float]]:
         """A design's measures, and its noise by source."""
-        amplifier, adc = self.parts(knobs)
-        circuit, stages = amplifier.circuit, self.stages(knobs)
+        amplifier, adc = self.parts(setting)
+        circuit, stages = amplifier.circuit, self.stages(setting)
         noise = math.hypot(*stages.values())
-        power = self.power(knobs)
-        ratio = decimation_ratio(self.design.decimator, knobs.sample_rate)
+        power = self.power(setting)
+        ratio = decimation_ratio(self.design.decimator, setting.sample_rate)
         nef = partial(efficiency_factor, celsius=circuit.celsius, band=self.design.band)
         measures = {
             POWER: sum(power),
             "lna_power_w": power.lna,
             "buffer_power_w": power.buffer,
             "adc_power_w": power.adc,
-            BANDWIDTH: loaded_bandwidth(self.circuit(knobs.current, knobs.gain_db, knobs.bits)),
+            BANDWIDTH: loaded_bandwidth(
+                self.circuit(setting.current, setting.gain_db, setting.bits)
+            ),
             NOISE: noise,
             "amplifier_noise_vrms": amplifier.noise_vrms,
             "nef": nef(amplifier.noise_vrms, power.lna / circuit.supply),
             "system_nef": nef(noise, sum(power) / circuit.supply),
             RANGE: amplifier.range_v(adc),
             "step_v": adc.lsb_v / amplifier.steps.gain,
-            "data_rate_bps": word_bits(knobs.bits, ratio) * knobs.sample_rate / ratio,
+            "data_rate_bps": word_bits(setting.bits, ratio) * setting.sample_rate / ratio,
         }
         return measures, stages
 
-    def steady(self, knobs: Knobs) -> Design:
+    def steady(self, setting: Setting) -> Design:
         """The design to play: both modes alike, so that no other setting need be measured."""
-        design = with_knobs(self.design, knobs)
-        return design.set({"modes.low.current": knobs.current, CURRENT: Design().lna.current})
+        design = with_setting(self.design, setting)
+        return design.set({"modes.low.current": setting.current, CURRENT: Design().lna.current})
 
 
 class SettingStudy:
@@ -101,36 +103,36 @@ class SettingStudy:
             Corner(design.set(keys), design.fast.source, rates, seed) for keys in space.corners
         ]
         self.excerpt, self.currents = excerpt, space.values[CURRENT]
-        self.points: dict[Knobs, Point] = {}
+        self.points: dict[Setting, Point] = {}
         self.measure = cache(self._measure)  # as `point`, for a design that is not a candidate
 
     def fill(self, space: Space) -> list[Point]:
         """The points of a whole grid, with the benches run side by side."""
         values, benches = space.values, []
         for corner in self.corners:
-            settings = product(values[CURRENT], values[GAIN])
-            benches += [partial(corner.amplifier, *setting) for setting in settings]
+            pairs = product(values[CURRENT], values[GAIN])
+            benches += [partial(corner.amplifier, *pair) for pair in pairs]
             benches.append(partial(_measure_converters, corner, space))
         with progress(f"Measuring the {self.corners[0].level} netlists", len(benches)) as advance:
             side_by_side(lambda bench: (bench(), advance(1)), benches)
-        return [self.point(knobs) for knobs in space.grid()]
+        return [self.point(setting) for setting in space.grid()]
 
-    def point(self, knobs: Knobs) -> Point:
+    def point(self, setting: Setting) -> Point:
         """A design with the figures of its circuits, or the error that they gave at any corner."""
-        return self.points.setdefault(knobs, self.measure(knobs))
+        return self.points.setdefault(setting, self.measure(setting))
 
-    def _measure(self, knobs: Knobs) -> Point:
+    def _measure(self, setting: Setting) -> Point:
         try:
-            rows = [corner.figures(knobs) for corner in self.corners]
+            rows = [corner.figures(setting) for corner in self.corners]
         except NanoafeError as error:
-            return Point(knobs, {}, {}, error)
+            return Point(setting, {}, {}, error)
         measures = by_corner([row[0] for row in rows])
-        return Point(knobs, measures, rows[measures[NOISE].argmax()][1])
+        return Point(setting, measures, rows[measures[NOISE].argmax()][1])
 
     def play(self, point: Point) -> Point:
         """Add the loop's figures to a point, if there is an ECG. All designs get the same seed."""
         if self.excerpt and not point.error and "clipped" not in point.measures:
-            runs = [simulate(self.excerpt, c.steady(point.knobs), c.seed) for c in self.corners]
+            runs = [simulate(self.excerpt, c.steady(point.setting), c.seed) for c in self.corners]
             point.measures |= by_corner(list(map(loop_figures, runs)))
             point.warnings = tuple(warning for run in runs for warning in run.warnings)
         return point
@@ -138,8 +140,8 @@ class SettingStudy:
 
 def _measure_converters(corner: Corner, space: Space) -> None:
     """In turn, since most rates share one deck and so one cached bench."""
-    for setting in product(space.values[BITS], space.values[RATE]):
-        corner.converter(*setting)
+    for bits, rate in product(space.values[BITS], space.values[RATE]):
+        corner.converter(bits, rate)
 
 
 def by_corner(rows: Sequence[Mapping[str, float | None]]) -> dict[str, np.ndarray]:

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....common.progress import progress
-from ..cosim.setting import Knobs
+from ..cosim.setting import Setting
 from ..sweep.specs import Spec
 from .adaptive import Trials, dividing_rate
 from .figures import Point, SettingStudy
@@ -26,19 +26,19 @@ def savings_by_noise(study: SettingStudy, space: Space, chosen: Point) -> list[P
     in_range = Spec(RANGE, 0.99 * chosen.worst(RANGE), None)
     least_v = min(p.worst(NOISE) for p in study.points.values() if least_margin(p, [in_range]) >= 0)
     levels = least_v * np.geomspace(*_SPAN, _LEVELS)
-    trials, points = Trials(study), {chosen.knobs: chosen}
+    trials, points = Trials(study), {chosen.setting: chosen}
     with progress("Trying other noise specs", len(levels)) as advance:
         for level in levels.tolist():
             high = Search(study, [Spec(NOISE, None, level), in_range]).cheapest(space)
-            if high and high.knobs not in points:
-                its_low = Knobs(
-                    min(low.current, high.knobs.current),
-                    min(low.gain_db, high.knobs.gain_db),
-                    min(low.bits, high.knobs.bits),
-                    dividing_rate(design, high.knobs, low.sample_rate),
+            if high and high.setting not in points:
+                its_low = Setting(
+                    min(low.current, high.setting.current),
+                    min(low.gain_db, high.setting.gain_db),
+                    min(low.bits, high.setting.bits),
+                    dividing_rate(design, high.setting, low.sample_rate),
                 )
-                switching = chosen.switching._replace(high=high.knobs, low=its_low)
-                points[high.knobs] = trials.play(switching)
+                switching = chosen.switching._replace(high=high.setting, low=its_low)
+                points[high.setting] = trials.play(switching)
             advance(1)
     return sorted((p for p in points.values() if not p.error), key=lambda p: p.worst(NOISE))
 

@@ -121,11 +121,11 @@ def draw_loop(figure: Figure, result: TradeoffResult) -> None:
 
 def _draw_published(axes: Axes, points: Sequence[Point]) -> None:
     def unlike_the_table(point: Point) -> tuple[float, ...]:
-        return tuple(np.abs(np.subtract(point.knobs[1:], TABLE_SETTING)))
+        return tuple(np.abs(np.subtract(point.setting[1:], TABLE_SETTING)))
 
-    setting = min(points, key=unlike_the_table).knobs[1:]
-    alone = _curve([p for p in points if p.knobs[1:] == setting], "amplifier_noise_vrms")
-    label = f"ours, amplifier alone\n({setting[0]:g} dB, {setting[1]} bits, {setting[2]:g} S/s)"
+    gain_db, bits, rate = rest = min(points, key=unlike_the_table).setting[1:]
+    alone = _curve([p for p in points if p.setting[1:] == rest], "amplifier_noise_vrms")
+    label = f"ours, amplifier alone\n({gain_db:g} dB, {bits} bits, {rate:g} S/s)"
     axes.plot(*alone, ".--", color=GREEN, ms=3, zorder=3, label=label)
     places = [(each.power_w, each.amplifier_noise_vrms) for each in PUBLISHED]
     axes.plot(*np.transpose(places), "s", color=BLUE, ms=4, label="published, amplifier alone")

@@ -90,7 +90,7 @@ def sections(result: TradeoffResult) -> list[Section]:
 
 def _verdict(result: TradeoffResult) -> str:
     point = details(result).chosen
-    design = f"{point.knobs}, for {shown(POWER, point.worst(POWER))}"
+    design = f"{point.setting}, for {shown(POWER, point.worst(POWER))}"
     if switching := point.switching:
         design = (
             f"a high mode of {switching.high} with a low mode of {switching.low}, for "
@@ -139,7 +139,7 @@ def _payoff(result: TradeoffResult) -> Section:
         **{NOISE: "Noise", AFE_POWER: "Adaptive", "fixed_power_w": "Fixed"},
         **{FAIR_SAVING: "Fair saving", COVERAGE: "Coverage"},
     }
-    rows = [[str(p.knobs), *(shown(name, p.worst(name)) for name in measures)] for p in points]
+    rows = [[str(p.setting), *(shown(name, p.worst(name)) for name in measures)] for p in points]
     table = Table(("High mode", *measures.values()), rows)
     return Section(
         "Fair saving against noise", text, partial(plots.draw_payoff, result=result), table
@@ -192,7 +192,7 @@ def _front(result: TradeoffResult) -> Table:
 
     def row(point: Point) -> list[str]:
         figures = [shown(name, point.worst(name)) for name in measures]
-        return [*point.knobs.shown(), *figures, point.limited_by or ""]
+        return [*point.setting.shown(), *figures, point.limited_by or ""]
 
     columns = ("Current", "Gain", "Bits", "Rate", *measures.values(), "Limited by")
     return Table(columns, [row(point) for point in details(result).front])

@@ -27,7 +27,7 @@ from .space import (
     read_space,
     read_switching,
     require_band,
-    with_knobs,
+    with_setting,
     with_switching,
 )
 from .warnings import confirmation_warnings, design_warnings
@@ -125,9 +125,9 @@ def tradeoff(
     chosen = study.play(best or search.nearest(study.points.values()))
     trials, savings = Trials(study), []
     if adaptive:
-        specs = with_usual_specs(specs, study, chosen.knobs)
-        notes += choose_reference(study, chosen.knobs)
-        chosen = LoopSearch(study, trials, specs, given).cheapest(chosen.knobs)
+        specs = with_usual_specs(specs, study, chosen.setting)
+        notes += choose_reference(study, chosen.setting)
+        chosen = LoopSearch(study, trials, specs, given).cheapest(chosen.setting)
         best = chosen if least_margin(chosen, specs) >= 0 else None
         savings = savings_by_noise(study, space, chosen)
     front = pareto_front(study.points.values())
@@ -141,7 +141,7 @@ def tradeoff(
     value = float(chosen.measures[binding.measure][margins(chosen, binding).argmin()])
     warnings = [*space.warnings, *notes, *design_warnings(study, chosen, design)]
     warnings += confirmation_warnings(confirmation) if confirmation else ()
-    points = sorted(study.points.values(), key=lambda point: point.knobs)
+    points = sorted(study.points.values(), key=lambda point: point.setting)
     tried = TradeoffDetails(chosen, front, points, excerpt, list(trials.points.values()), savings)
     return TradeoffResult(
         design=design,
@@ -162,7 +162,7 @@ def tradeoff(
         chosen_design=(
             with_switching(design, chosen.switching)
             if chosen.switching
-            else with_knobs(design, chosen.knobs)
+            else with_setting(design, chosen.setting)
         ),
         _details=tried,
     )
@@ -214,11 +214,11 @@ def _require_annotations(specs: Sequence[Spec], excerpt: Excerpt | None) -> None
 
 def _as_good_as(study: SettingStudy, design: Design, fixed: Mapping[str, Any]) -> list[Spec]:
     """No more noise than the design's high mode, and with an ECG no more clipping."""
-    knobs = high_mode(design)
+    setting = high_mode(design)
     if "lna.current" in fixed:
-        knobs = high_mode(design.set({"modes.high.current": design.lna.current}))
-    require_band(design, knobs.sample_rate)
-    point = study.play(study.measure(knobs))
+        setting = high_mode(design.set({"modes.high.current": design.lna.current}))
+    require_band(design, setting.sample_rate)
+    point = study.play(study.measure(setting))
     if point.error:
         raise point.error
     names = [name for name in (NOISE, "clipped") if name in point.measures]
@@ -250,7 +250,7 @@ def _confirm(study: SettingStudy, space: Space, best: Point, specs: Sequence[Spe
     needed_v = next((spec.minimum or 0.0 for spec in specs if spec.measure == RANGE), 0.0)
     expected = {name: float(best.measures[name][index]) for name in OF_CIRCUITS}
     try:
-        checks = confirm(study.corners[index], best.knobs, expected, needed_v, study.excerpt)
+        checks = confirm(study.corners[index], best.setting, expected, needed_v, study.excerpt)
     except SimulatorError as error:
         return Confirmation(False, space.corners[index], [], str(error))
     return Confirmation(all(check.ok for check in checks), space.corners[index], checks, None)

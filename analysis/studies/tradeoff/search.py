@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....common.progress import progress
-from ..cosim.setting import BITS, CURRENT, GAIN, RATE, Knobs
+from ..cosim.setting import BITS, CURRENT, GAIN, RATE, Setting
 from ..sweep.specs import Spec
 from .figures import Point, SettingStudy
 from .measures import NOISE, OF_CIRCUITS, POWER, RANGE
@@ -64,8 +64,8 @@ class Search:
 
         def fits(gain_db: float) -> bool:
             rest = space.values[BITS][-1], space.values[RATE][0]
-            ends = (Knobs(current, gain_db, *rest) for current in (currents[0], currents[-1]))
-            return all(self._study.measure(knobs).worst(RANGE) >= least_v for knobs in ends)
+            ends = (Setting(current, gain_db, *rest) for current in (currents[0], currents[-1]))
+            return all(self._study.measure(setting).worst(RANGE) >= least_v for setting in ends)
 
         low = next(filter(fits, reversed(gains)), gains[-1])
         if low == gains[-1]:
@@ -96,20 +96,20 @@ class Search:
         for point in ranked:
             if bounds[point] <= margin:
                 break
-            if self._loop_bound(point.knobs) > margin and (own := self._margin(point)) > margin:
+            if self._loop_bound(point.setting) > margin and (own := self._margin(point)) > margin:
                 nearest, margin = point, own
         return nearest
 
     def _passes(self, point: Point) -> bool:
         """Whether a design meets every spec at every corner."""
-        if least_margin(point, self._of_circuits) < 0 or self._loop_bound(point.knobs) < 0:
+        if least_margin(point, self._of_circuits) < 0 or self._loop_bound(point.setting) < 0:
             return False
         return self._margin(point) >= 0
 
     def _margin(self, point: Point) -> float:
         return least_margin(self._study.play(point) if self._of_loop else point, self._specs)
 
-    def _loop_bound(self, knobs: Knobs) -> float:
+    def _loop_bound(self, setting: Setting) -> float:
         """The most margin that the loop's specs can have at this gain, bits and rate.
 
         Current only lowers the noise, so no figure is better between its ends than at both.
@@ -118,7 +118,7 @@ class Search:
             return math.inf
         study = self._study
         currents = study.currents[0], study.currents[-1]
-        ends = [study.play(study.measure(knobs._replace(current=each))) for each in currents]
+        ends = [study.play(study.measure(setting._replace(current=each))) for each in currents]
         if any(end.error for end in ends):
             return math.inf
         sides = [replace(spec, maximum=None) for spec in self._of_loop if spec.minimum is not None]
@@ -132,12 +132,12 @@ class Search:
         for slow in grid:
             if best and slow.cost >= best.cost:
                 break
-            if slow.knobs.sample_rate < rates[-1]:
-                next_rate = rates[rates.index(slow.knobs.sample_rate) + 1]
-                best = self._sped_up(slow.knobs, next_rate, best) or best
+            if slow.setting.sample_rate < rates[-1]:
+                next_rate = rates[rates.index(slow.setting.sample_rate) + 1]
+                best = self._sped_up(slow.setting, next_rate, best) or best
         return best
 
-    def _sped_up(self, slow: Knobs, next_rate: float, best: Point | None) -> Point | None:
+    def _sped_up(self, slow: Setting, next_rate: float, best: Point | None) -> Point | None:
         def at(rate: float) -> Point:
             return self._study.measure(slow._replace(sample_rate=rate))
 

@@ -11,14 +11,13 @@ from ....analog.lna.parameters import topology_of
 from ....analog.lna.user_amplifier import ignored_keys
 from ....common.errors import InputError
 from ....common.units import format_quantity
-from ....digital.backend import HIGH
 from ....digital.parameters import captured_waves
 from ...design import Design
 from ..cosim.chain import resolve_settings
-from ..cosim.setting import BITS, CURRENT, GAIN, KEYS, RATE, Knobs
+from ..cosim.setting import BITS, CURRENT, GAIN, KEYS, RATE, Setting
 from ..sweep.axes import Axis, Grid, check_size, design_axis, value_in
 
-LOW_KEYS = tuple(f"modes.low.{name}" for name in Knobs._fields)
+LOW_KEYS = tuple(f"modes.low.{name}" for name in Setting._fields)
 MISS_COST, GUARD = "controller.miss_cost", "controller.guard"
 SWITCHING_KEYS = (*LOW_KEYS, MISS_COST, GUARD)
 MAX_TRIALS = 100_000
@@ -31,8 +30,8 @@ _RATES = (500.0, 1e3, 2e3, 3e3, 5e3, MAX_SAMPLE_RATE)
 class Switching(NamedTuple):
     """An adaptive design: its two modes, and the margins of its window."""
 
-    high: Knobs
-    low: Knobs
+    high: Setting
+    low: Setting
     miss_cost: float
     guard: float
 
@@ -45,22 +44,22 @@ class Switching(NamedTuple):
 
 @dataclass(frozen=True)
 class Space:
-    """Each knob's values in rising order. Those that are `free` were not the user's choice."""
+    """Each key's values in rising order. Those that are `free` were not the user's choice."""
 
     values: Mapping[str, tuple[Any, ...]]
     free: frozenset[str]
     corners: tuple[dict[str, Any], ...]
     warnings: tuple[str, ...]
 
-    def grid(self) -> list[Knobs]:
-        """Every combination of the knobs' values."""
-        return [Knobs(*values) for values in product(*(self.values[key] for key in KEYS))]
+    def grid(self) -> list[Setting]:
+        """Every combination of the keys' values."""
+        return [Setting(*values) for values in product(*(self.values[key] for key in KEYS))]
 
 
 def read_space(
     design: Design, over: Mapping[str, Any], fixed: Mapping[str, Any], others: Collection[str] = ()
 ) -> Space:
-    """The space that `--over` spans. A knob that is set, or that does nothing, keeps its value."""
+    """The space that `--over` spans. A key that is set, or that does nothing, keeps its value."""
     if both := [key for key in over if key in fixed]:
         raise InputError(f"{both[0]} is in both --set and --over. Drop one.")
     check_size(over, 0, MAX_TRIALS)
@@ -110,20 +109,20 @@ def require_band(design: Design, sample_rate: float) -> None:
         )
 
 
-def high_mode(design: Design) -> Knobs:
+def high_mode(design: Design) -> Setting:
     """The setting in which a design records its beats."""
-    return resolve_settings(design, {})[HIGH].knobs
+    return resolve_settings(design, {})["high"]
 
 
-def with_knobs(design: Design, knobs: Knobs) -> Design:
+def with_setting(design: Design, setting: Setting) -> Design:
     """The design held at one setting, so that `measure` and `cosim` both run that setting."""
     shared = dict.fromkeys(("gain_db", "bits", "sample_rate"))
     modes = {
-        "high": {"current": knobs.current, **shared},
-        "low": {"current": min(knobs.current, design.modes.low.current), **shared},
+        "high": {"current": setting.current, **shared},
+        "low": {"current": min(setting.current, design.modes.low.current), **shared},
     }
-    held = design.set({**knobs.by_key(), "modes": modes, "controller.policy": "always_high"})
-    is_oversampled = knobs.sample_rate > (design.decimator.rate or 0)
+    held = design.set({**setting.by_key(), "modes": modes, "controller.policy": "always_high"})
+    is_oversampled = setting.sample_rate > (design.decimator.rate or 0)
     return held if is_oversampled else held.set({"decimator.rate": None})
 
 
@@ -133,7 +132,7 @@ def with_switching(design: Design, switching: Switching) -> Design:
     own = {key: x for key, x, shared in zip(LOW_KEYS, low, high, strict=True) if x != shared}
     policy = design.controller.policy if captured_waves(design.controller) else "qrs"
     window = {"controller.policy": policy, MISS_COST: miss_cost, GUARD: guard}
-    return with_knobs(design, high).set({"modes.low.current": low.current} | own | window)
+    return with_setting(design, high).set({"modes.low.current": low.current} | own | window)
 
 
 def _default_rates(design: Design) -> set[float]:

@@ -23,10 +23,10 @@ def design_warnings(study: SettingStudy, chosen: Point, design: Design) -> Itera
     if design.fast.source == "transistor" and is_published(design.lna):
         yield f"{OPTIMISTIC_NOISE} Leave a margin on amplifier_noise_vrms."
     for corner in study.corners:
-        circuit = corner.parts(chosen.knobs)[0].circuit
+        circuit = corner.parts(chosen.setting)[0].circuit
         yield from amplifier_warnings(circuit, corner.design.electrode)
-        loaded = corner.circuit(*chosen.knobs[:3])
-        yield from settling_warnings(design.front_end, loaded, *chosen.knobs[2:])
+        loaded = corner.circuit(*chosen.setting[:3])
+        yield from settling_warnings(design.front_end, loaded, *chosen.setting[2:])
     if errors := [point.error for point in study.points.values() if point.error]:
         yield f"{len(errors):,} designs gave no figures, and were left out. The first: {errors[0]}"
     if (step_v := chosen.worst("step_v")) > _COARSE_STEP_V:

@@ -10,7 +10,8 @@ import nanoafe as afe
 from nanoafe.analog.lna.circuit import load_circuit
 from nanoafe.analog.lna.fast import SERVO, measure_lna_model
 from nanoafe.analog.lna.switching import measure_current_step
-from nanoafe.analysis.studies.cosim.chain import Setting, measure_chain
+from nanoafe.analysis.studies.cosim.chain import measure_chain
+from nanoafe.analysis.studies.cosim.setting import Setting
 
 PROCESS = afe.Process(supply=1.2, leakage="0.1p", parasitic="1p")
 
@@ -85,6 +86,6 @@ def test_an_offset_draws_no_current_through_the_coupling_capacitors():
 
 def test_the_adc_in_the_loop_shares_its_default_process_and_so_its_supply():
     design = afe.Design(lna=amplifier()).set({"adc.bits": 5})
-    settings = (Setting("low", 26e-9, 40.0, 5, 1e3), Setting("high", 117e-9, 40.0, 5, 1e3))
+    settings = {"low": Setting(26e-9, 40.0, 5, 1e3), "high": Setting(117e-9, 40.0, 5, 1e3)}
     chain = measure_chain(design, settings, "macro", 1e3, 0)
     assert [adc.lsb_v for adc in chain.adcs] == pytest.approx([2 * 1.8 / 32] * 2)

@@ -12,7 +12,7 @@ from nanoafe.analog.spice import Deck, Transient, run
 from nanoafe.analysis.studies.cosim import fixed
 from nanoafe.analysis.studies.cosim import held as held_module
 from nanoafe.analysis.studies.cosim.held import HeldFrontEnd
-from nanoafe.analysis.studies.cosim.setting import Knobs
+from nanoafe.analysis.studies.cosim.setting import Setting
 
 
 @pytest.fixture(scope="module")
@@ -58,9 +58,9 @@ def test_low_noise_meets_its_specs_and_switching_pays():
 @pytest.mark.parametrize(
     ("high", "decimator"),
     [
-        (Knobs(CHOPPER.currents[-1], 43, 9, 5e3), None),
-        (Knobs(CHOPPER.currents[0], 43, 9, 5e3), 1000),
-        (Knobs(CHOPPER.currents[4], 43, 8, 2e3), 1000),
+        (Setting(CHOPPER.currents[-1], 43, 9, 5e3), None),
+        (Setting(CHOPPER.currents[0], 43, 9, 5e3), 1000),
+        (Setting(CHOPPER.currents[4], 43, 8, 2e3), 1000),
     ],
 )
 def test_no_setting_of_an_exhaustive_grid_is_cheaper(high, decimator, monkeypatch):
@@ -69,26 +69,26 @@ def test_no_setting_of_an_exhaustive_grid_is_cheaper(high, decimator, monkeypatc
     design = Design().set({"decimator.rate": decimator})
     held = HeldFrontEnd(design, "macro", [5e3], 0)
 
-    def range_v(knobs):
-        amplifier, adc = held.parts(knobs)
+    def range_v(setting):
+        amplifier, adc = held.parts(setting)
         return amplifier.range_v(adc)
 
     rates = [500, *np.arange(1000, 5001, decimator or 500)]
-    grid = map(Knobs._make, product(currents, [43], range(8, 13), rates))
+    grid = map(Setting._make, product(currents, [43], range(8, 13), rates))
     noise_v = held.noise_vrms(high)
     cheapest_w = min(
-        sum(held.power(knobs))
-        for knobs in grid
-        if held.noise_vrms(knobs) <= noise_v and range_v(knobs) >= 0.99 * range_v(high)
+        sum(held.power(setting))
+        for setting in grid
+        if held.noise_vrms(setting) <= noise_v and range_v(setting) >= 0.99 * range_v(high)
     )
     found = fixed.cheapest_fixed(design, "macro", 0, high)
     assert 0.93 * cheapest_w < found.power_w < 1.003 * cheapest_w
-    assert held.noise_vrms(found.knobs) <= noise_v * (1 + 1e-9)
-    assert range_v(found.knobs) >= range_v(high) * (1 - 1e-4)
+    assert held.noise_vrms(found.setting) <= noise_v * (1 + 1e-9)
+    assert range_v(found.setting) >= range_v(high) * (1 - 1e-4)
 
 
 def test_a_bench_that_meets_its_time_limit_is_not_taken_for_a_circuit_that_fails(monkeypatch):
-    high, measure = Knobs(CHOPPER.currents[-1], 43, 9, 5e3), held_module.measure_adc_model
+    high, measure = Setting(CHOPPER.currents[-1], 43, 9, 5e3), held_module.measure_adc_model
     endless = Deck.load("checks/low_pass.cir"), Transient(1e-9, 1.0)
 
     def slow_at_other_bits(adc, process, level, bits, seed):

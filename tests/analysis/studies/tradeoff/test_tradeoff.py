@@ -10,7 +10,7 @@ import pytest
 
 from nanoafe import Design, InputError, compare, cosim, measure, tradeoff
 from nanoafe.analysis.studies.cosim import held
-from nanoafe.analysis.studies.cosim.setting import Knobs
+from nanoafe.analysis.studies.cosim.setting import Setting
 from nanoafe.analysis.studies.sweep.specs import Spec
 from nanoafe.analysis.studies.tradeoff import confirm
 from nanoafe.analysis.studies.tradeoff.figures import SettingStudy
@@ -75,7 +75,7 @@ def test_the_search_finds_what_an_exhaustive_grid_does(exhaustive, noise_v, rang
     ]
     space = read_space(Design(), SMALL, {})
     found = Search(SettingStudy(Design(), space, None, 0), specs).cheapest(space)
-    assert found.knobs == min(passing, key=lambda point: point.worst("power_w")).knobs
+    assert found.setting == min(passing, key=lambda point: point.worst("power_w")).setting
 
 
 def test_a_spec_on_the_ecg_is_searched_as_exactly():
@@ -161,10 +161,10 @@ def test_the_confirmation_catches_a_budget_that_forgets_the_adc(monkeypatch):
 
 def test_the_confirmation_catches_a_wrong_range_and_power():
     space = read_space(Design(), {}, {})
-    corner, knobs = SettingStudy(Design(), space, None, 0).corners[0], Knobs(100e-9, 43, 9, 1e3)
-    true = corner.figures(knobs)[0]
+    corner, setting = SettingStudy(Design(), space, None, 0).corners[0], Setting(100e-9, 43, 9, 1e3)
+    true = corner.figures(setting)[0]
     wrong = {name: 1.3 * true[name] for name in ("input_range_v", "lna_power_w", "adc_power_w")}
-    checks = confirm.confirm(corner, knobs, true | wrong, wrong["input_range_v"], None)
+    checks = confirm.confirm(corner, setting, true | wrong, wrong["input_range_v"], None)
     assert [check.ok for check in checks] == [False, False, False, True]
 
 
