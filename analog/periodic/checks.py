@@ -1,7 +1,7 @@
 """What makes a request wrong for its deck, and what makes an answer doubtful."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +14,6 @@ from .orbit import Orbit, run_period
 from .period import Period
 from .request import Request
 from .solution import Solution
-from .steering import steered
 
 _DOUBTFUL = 0.01
 _SAME_V = 1e-3
@@ -39,7 +38,7 @@ def _unknown(kind: str, name: str, known: list[str]) -> InputError:
     return InputError(f"{message} The deck has: {_some(known, 40) or 'none'}.")
 
 
-def _some(names: list[str], most: int = _MAX_NAMED) -> str:
+def _some(names: Sequence[str], most: int = _MAX_NAMED) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -113,9 +112,8 @@ def solution_warnings(
         )
 
 
-def steering_warning(network: Network, orbit: Orbit, signal: Port) -> str:
-    """Empty unless the signal or the noise could shift an edge."""
-    names = steered(network, orbit, signal)
+def steering_warning(names: Sequence[str]) -> str:
+    """Of the elements whose edges the signal or the noise could shift. Empty if there are none."""
     return (
         f"The circuit or its input moves the control of {_some(names)}. Signal and noise are taken "
         "not to shift the moment at which a switch turns or a formula jumps, which is wrong for a "

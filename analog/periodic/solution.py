@@ -65,6 +65,7 @@ class Solution:
     held_at_s: float = 0.0
     steps: int = 0
     error: float | None = None  # the largest change of a figure when the steps were last halved
+    steered: tuple[str, ...] = ()  # the elements whose edges signal or noise could shift
     warnings: tuple[str, ...] = ()
 
     def input_powers(self) -> np.ndarray:

@@ -26,6 +26,7 @@ from .request import Request
 from .shooting import Shooting, require_stable
 from .solution import Solution, Spectra
 from .spectra import clocked_spectra, held_spectra
+from .steering import find_steered
 
 _FINENESSES = (0.5, 1, 2, 4, 8)
 _STANDS, _WORTHLESS = 0.005, 0.05
@@ -48,7 +49,7 @@ def solve(
     shooting, before = Shooting(network, clocks), None
     require_repeating_formulas(network, clocks)
     finenesses = iter([request.fineness] if request.fineness else _FINENESSES)
-    steering = ""
+    steered: tuple[str, ...] = ()
     while True:
         fineness = next(finenesses)
         orbit = shooting.settle(fineness)
@@ -58,7 +59,8 @@ def solve(
         frequency = before.clocked.frequency if before else _frequencies(request, period)
         solution = _solution(request, clocks, orbit, period, ports, frequency)
         if not before:
-            steering = steering_warning(network, orbit, ports[0])
+            steered = find_steered(network, orbit, ports[0])
+        steering = steering_warning(steered)
         _require_gain(solution, steering)
         if before:
             solution = replace(solution, error=_change(before, solution))
@@ -77,6 +79,7 @@ def solve(
         solution,
         held=_held(network, clocks, orbit, ports, frequency) if request.holds else None,
         held_at_s=clocks.origin,
+        steered=steered,
         warnings=(*clocks.warnings, *doubts, *filter(None, [steering])),
     )
 

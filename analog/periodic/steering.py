@@ -12,7 +12,7 @@ _LEAST_JUMP, _SAME_SIDE = 0.01, 0.2
 _NUDGES = np.logspace(-5, 0.5, 12)
 
 
-def steered(network: Network, orbit: Orbit, signal: Port) -> list[str]:
+def find_steered(network: Network, orbit: Orbit, signal: Port) -> tuple[str, ...]:
     """The switches that turn and the formulas that jump, at a time that clocks alone do not set."""
     fixed = _fixed(network, signal)
     names = [
@@ -25,7 +25,7 @@ def steered(network: Network, orbit: Orbit, signal: Port) -> list[str]:
         is_formula = element.kind == "function" and not element.is_linear
         if is_formula and free and _jump_shifts(network, element, orbit, free):
             names.append(element.name)
-    return list(map(instance, names))
+    return tuple(map(instance, names))
 
 
 def _fixed(network: Network, signal: Port) -> set[int]:

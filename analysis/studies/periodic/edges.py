@@ -4,7 +4,6 @@ The analysis holds each edge at its time in the steady state. Where only noise c
 warning is enough. Where the signal does, as in a pulse-width modulator, the gain would be wrong.
 """
 
-import re
 from collections.abc import Callable
 
 import numpy as np
@@ -21,18 +20,16 @@ from ....analog.spice import Deck
 from ....analog.spice.user_deck.points import Loading
 from ....common.errors import InputError
 
-_STEERED = re.compile(r"The circuit or its input moves the control of (.*?)( and \d+ more)?\. ")
-
 
 def solve_user_deck(
     deck: Deck, request: Request, seed: int | None, loading: Callable[[Deck], Loading]
 ) -> Solution:
     """As `solve`, but it gives no figures if the input reaches an edge that `solve` warns of."""
     solution = solve(deck, request, seed, loading)
-    for warned in filter(None, map(_STEERED.match, solution.warnings)):
+    if solution.steered:
         network = read_network(flat_lines(deck, seed, loading))
-        suspects = warned[1].split(", ")
-        if moved := [name for name in _controlled_by_input(network, request) if name in suspects]:
+        controlled = _controlled_by_input(network, request)
+        if moved := [name for name in controlled if name in solution.steered]:
             raise InputError(
                 f"The input {request.source} moves the control of {', '.join(moved)}, as in a "
                 "comparator or a pulse-width modulator. The periodic analysis holds each edge "

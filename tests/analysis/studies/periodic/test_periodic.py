@@ -85,6 +85,12 @@ def test_an_edge_that_the_signal_shifts_gives_no_figures(added, named):
         periodic(SAMPLER + RAMP + COMPARING + added, **ASKED | {"output": "x"})
 
 
+def test_a_modulator_is_found_behind_more_switches_than_a_warning_names():
+    late = "rd clk late 1k\ncd late 0 1n\n" + "".join(f"sl{n} in x late 0 s\n" for n in range(8))
+    with pytest.raises(InputError, match="vin moves the control of s2, as in"):
+        periodic(SAMPLER + RAMP + COMPARING + late + "s2 o x in r s0", **ASKED | {"output": "x"})
+
+
 def test_a_sweep_gives_no_figures_for_a_pulse_width_modulator(tmp_path):
     (deck := tmp_path / "pwm.cir").write_text(SAMPLER + RAMP + COMPARING + "s2 o x in r s0")
     with pytest.raises(InputError, match="vin moves the control of s2"):
