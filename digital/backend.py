@@ -40,7 +40,7 @@ from .node import FIXED, HIGH, LOG, LOW, NODE, PREDICTIVE, THRESHOLD, hold, link
 from .node import backend_step as backend_step
 from .node import outside_step as outside_step
 from .parameters import Controller, Detector, Dtw, captured_waves, needs_dtw
-from .quality import doubt_warnings, is_explained, poor_spans, within
+from .quality import LOOP_HINTS, Hints, doubt_warnings, is_explained, poor_spans, within
 from .sampling.parameters import Sampler
 from .sampling.threshold import start_sampler
 
@@ -118,7 +118,7 @@ class Backend:
         """Whether an anomaly episode is under way."""
         return int(self._anomalies["cause"]) != NONE
 
-    def finish(self) -> Findings:
+    def finish(self, hints: Hints = LOOP_HINTS) -> Findings:
         """Decide what is still pending and give the findings. Call it after the last tick."""
         learned = self._control["beats"] >= LEARNING_BEATS and self._lms["seen"] > 0
         episodes = self._episodes()
@@ -133,19 +133,15 @@ class Backend:
         beats.anomaly[unsure] = False
         # The complexes of a very fast heart hardly stand out either, but they leave no doubt.
         noisy = bool(self._node["decision"]["noisy_beats"] > count / 2 and unsure.mean() > 0.25)
-        faint = bool(self._node["decision"]["faint_beats"] > FAINT_SHARE * count)
-        doubt = rows["doubt"][~unsure]
         return Findings(
             beats=beats,
             episodes=tuple(episode for episode in episodes if not is_explained(episode, poor)),
             poor=poor,
             learned_s=float(beats.time_s[LEARNING_BEATS - 1]) if learned else None,
             noisy=noisy,
-            faint=faint,
-            doubt=doubt,
             latency_s=self.latency_s,
             power=self._power(count / duration_s if duration_s else 0.0),
-            warnings=tuple(self._warnings(count, noisy, faint, doubt)),
+            warnings=tuple(self._warnings(count, noisy, rows["doubt"][~unsure], hints)),
         )
 
     @cached_property
@@ -185,28 +181,29 @@ class Backend:
         tick = math.ceil((sample + 1) * self._tick_rate / RATE - 1e-6) - 1
         return tick / (self._tick_rate * self._speed)
 
-    def _warnings(self, beats: int, noisy: bool, faint: bool, doubt: np.ndarray) -> Iterator[str]:
+    def _warnings(self, beats: int, noisy: bool, doubt: np.ndarray, hints: Hints) -> Iterator[str]:
+        """`doubt` is the errors to be expected at each beat outside the poor spans."""
         if not beats:
             stayed = ", and the front end stayed in the high mode" if self._waves else ""
             yield (
-                f"No beats were found{stayed}. The signal is flat, too small or not an ECG: "
-                "check --channel and --unit."
+                f"No beats were found{stayed}. The signal is flat, too short, too small or not "
+                f"an ECG. {hints.no_beats}"
             )
             return
         if noisy:
             yield (
                 "The signal looks like noise, not an ECG: most of the peaks counted as beats are "
-                "unlike each other and hardly stand out. Check --channel and --fs."
+                f"unlike each other and hardly stand out. {hints.noise}"
             )
         if self._speed > 1 and self._tick_rate < MIN_RATE_HZ:
             yield (
                 "At this detector.usual_bpm a complex spans too few samples, so beats may have "
                 f"been missed. Raise adc.sample_rate to {MIN_RATE_HZ * self._speed:.0f} Hz or more."
             )
-        if faint:
+        if faint := self._node["decision"]["faint_beats"] > FAINT_SHARE * beats:
             yield (
-                "Many complexes are barely larger than the ADC's step or detector.least_amplitude, "
-                "so beats may have been missed. Check --unit, or raise lna.gain_db or adc.bits."
+                "Many complexes are barely larger than the ADC's step or "
+                f"{hints.prefix}least_amplitude, so beats may have been missed. {hints.faint}"
             )
         if not (noisy or faint):
             yield from doubt_warnings(doubt)

@@ -13,11 +13,17 @@ from .detection.decision import set_least_swing
 from .findings import Span
 from .kernels import entry, kernel
 from .parameters import Controller, Detector, Dtw
-from .quality import doubt_warnings, pacing_warnings, rate_warnings, span_warnings
+from .quality import Hints, signal_warnings
 from .sampling.parameters import Sampler
 
 MAX_RATE_HZ = 1e6
 _DEFAULT = Detector()
+_HINTS = Hints(
+    prefix="",
+    no_beats="Check that it is one lead, in volts.",
+    noise="Check that it is one lead, and check fs.",
+    faint="Check that the signal is in volts, or raise the gain or the bits.",
+)
 _set_least_swing = kernel(set_least_swing)
 
 
@@ -85,35 +91,13 @@ def detect_beats(
     others = LmsPredictor(), Controller(policy="always_high"), Dtw(), Sampler()
     backend = Backend(detector, *others, tick_rate=fs_hz, step_v=0.0, ticks=len(signal_v))
     feed_signal(backend.state, backend.log, signal_v, detector.least_amplitude)
-    found = backend.finish()
-    if not len(found.beats.time_s):
-        warn("No beats were found. The signal is flat, too short, too small or not an ECG.")
-    if found.noisy:
-        warn("The signal looks like noise, not an ECG. Check that it is one lead, and check fs.")
-    whole = Span(0.0, len(signal_v) / fs_hz)
-    for text in span_warnings(
-        signal_v,
-        fs_hz,
-        found.beats.time_s,
-        whole,
-        found.poor,
-        detector.speed,
-        all_noise=found.noisy,
-    ):
-        warn(text)
-    if found.faint:
-        warn(
-            "Many complexes are barely larger than the ADC's step or least_amplitude, so beats may "
-            "have been missed. Check that the signal is in volts, or raise the gain or the bits."
-        )
-    elif not found.noisy:
-        for text in doubt_warnings(found.doubt):
-            warn(text)
-    for text in rate_warnings(signal_v, fs_hz, detector, "usual_bpm"):
-        warn(text)
-    for text in pacing_warnings(signal_v, fs_hz, found.beats.time_s):
-        warn(text)
-    return found.beats.time_s
+    found = backend.finish(_HINTS)
+    beat_s, whole = found.beats.time_s, Span(0.0, len(signal_v) / fs_hz)
+    of_signal = signal_warnings(
+        signal_v, fs_hz, beat_s, whole, found.poor, detector, _HINTS, all_noise=found.noisy
+    )
+    warn(*found.warnings, *of_signal)
+    return beat_s
 
 
 @entry

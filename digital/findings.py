@@ -50,8 +50,6 @@ class Findings:
     poor: tuple[Span, ...]  # of poor signal, which hold no flagged beat and explain no episode
     learned_s: float | None  # when the predictor had first seen enough beats; None if never
     noisy: bool  # whether most of the beats look like peaks of noise, not like an ECG's
-    faint: bool  # whether many are barely over the least swing, so that others may be missed
-    doubt: NDArray[np.float64]  # the errors to be expected at each beat outside the poor spans
     latency_s: float  # no beat older than this is ever added, moved or dropped
     power: LogicPower
     warnings: tuple[str, ...]  # no beats, noise, faint or doubtful beats, an absent wave

@@ -4,6 +4,7 @@ These only describe a finished run. No beat and no mode depends on them.
 """
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,25 @@ _WINDOWS = 12
 _SPIKE_V, _SPIKE_S = 1e-3, 2.5e-3  # a pacing spike rises and falls by this much within this time
 _ON_S, _PACED_S = 0.012, 0.28  # a beat this near is the spike, unless beats come this fast
 _CAPTURE_S, _PACING_S = 0.4, 1800.0  # its beat follows this soon; only this long is searched
+
+
+class Hints(NamedTuple):
+    """What the warnings advise, in the caller's own names for its options."""
+
+    prefix: str  # of the detector's keys
+    no_beats: str
+    noise: str
+    faint: str
+    poor: str = ""  # added to each sentence that tells of poor spans
+
+
+LOOP_HINTS = Hints(
+    prefix="detector.",
+    no_beats="Check --channel and --unit.",
+    noise="Check --channel and --fs.",
+    faint="Check --unit, or raise lna.gain_db or adc.bits.",
+    poor=" Spans that are marked poor are left out of the anomalies.",
+)
 
 
 def poor_spans(
@@ -58,6 +78,26 @@ def is_explained(episode: Episode, spans: Sequence[Span]) -> bool:
     begins_there = any(span.start_s <= start_s <= span.end_s + NEAR_S for span in spans)
     outside_s = end_s - start_s - inside_s
     return inside_s > outside_s or (begins_there and outside_s < TAIL_S)
+
+
+def signal_warnings(
+    signal_v: np.ndarray,
+    fs_hz: float,
+    beat_s: np.ndarray,
+    span: Span,
+    poor: Sequence[Span],
+    detector: Detector,
+    hints: Hints,
+    *,
+    all_noise: bool = False,
+) -> Iterator[str]:
+    """All that the signal says against the beats that were found in a span of it."""
+    yield from span_warnings(
+        signal_v, fs_hz, beat_s, span, poor, detector.speed, note=hints.poor, all_noise=all_noise
+    )
+    played_v = signal_v[round(span.start_s * fs_hz) : round(span.end_s * fs_hz)]
+    yield from rate_warnings(played_v, fs_hz, detector, f"{hints.prefix}usual_bpm")
+    yield from pacing_warnings(played_v, fs_hz, beat_s - span.start_s)
 
 
 def span_warnings(

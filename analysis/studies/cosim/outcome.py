@@ -12,7 +12,7 @@ from ....digital.battery import battery_days
 from ....digital.control.controller import LEARNING_BEATS
 from ....digital.findings import Span
 from ....digital.parameters import captured_waves
-from ....digital.quality import named, pacing_warnings, rate_warnings, span_warnings
+from ....digital.quality import LOOP_HINTS, named, signal_warnings
 from ....recordings.recording import Recording
 from ...design import Design
 from ...scoring import covered, score_anomalies, score_beats, unannotated
@@ -100,9 +100,8 @@ def _warnings(
         gaps = format_quantity(missing / recording.fs_hz, "s")
         yield f"The input was held at its last value through {gaps} of gaps."
     span, beat_s = Span(*trace.span_s), trace.findings.beats.time_s
-    note = " Spans that are marked poor are left out of the anomalies."
-    yield from span_warnings(
-        recording.signal_v, recording.fs_hz, beat_s, span, poor, design.detector.speed, note=note
+    yield from signal_warnings(
+        recording.signal_v, recording.fs_hz, beat_s, span, poor, design.detector, LOOP_HINTS
     )
     marks = recording.annotations
     if marks is not None and (bare := unannotated(marks, beat_s, span)):
@@ -111,9 +110,6 @@ def _warnings(
             "there count as false and lower the precision. If the annotations cover only a part, "
             "choose it with --start and --duration."
         )
-    signal_v = recording.signal_v[first:last]
-    yield from rate_warnings(signal_v, recording.fs_hz, design.detector, "detector.usual_bpm")
-    yield from pacing_warnings(signal_v, recording.fs_hz, beat_s - span.start_s)
 
 
 def _still_learning(recording: Recording, trace: Trace) -> Iterator[str]:
