@@ -15,9 +15,8 @@ from ..adc.parameters import AdcParameters
 from ..devices.parameters import Process
 from ..lna.circuit import Circuit, LoadedLna, load_circuit
 from ..lna.parameters import Electrode, LnaParameters, shared_process
-from ..lna.steady import is_shot, measure_rest
+from ..lna.steady import settled
 from ..spice import Deck
-from ..spice.statements import number
 from .load import LEAST_OHMS, array_load, converter_load
 from .parameters import FrontEndParameters
 
@@ -101,10 +100,7 @@ class SignalChain:
 
     def settled(self, deck: Deck) -> Deck:
         """A deck whose transient starts at rest, even if the LNA's operating point is not that."""
-        if not is_shot(self.amplifier):
-            return deck
-        start = measure_rest(self.loaded, self.deck("rest")).start
-        return deck.without(".ic").adding(*(f".ic v({n})={number(v)}" for n, v in start.items()))
+        return settled(self.loaded, deck, lambda: self.deck("rest"))
 
     def remembered(
         self, kind: type[Record], measure: Callable[[], Any], deck: Deck, *given: object

@@ -33,13 +33,14 @@ def array_load(keys: FrontEndParameters, amplifier: Circuit, adc: AdcCircuit) ->
 def converter_load(keys: FrontEndParameters, amplifier: Circuit, adc: AdcCircuit) -> Load:
     """The same with the whole ADC, converting at its own rate."""
     deck = replace(adc, period_s=1 / adc.adc.sample_rate).deck()
-    shared = (
-        [adc.devices.high_z, adc.devices.cards] if adc.level != "macro" else [adc.devices.high_z]
-    )
-    left_out = set(map(id, statements_in(*shared))) | {
-        id(line) for _, line in top_level(deck.statements) if line.keyword not in _DEFINITIONS
-    }
-    parts = [line for line in deck.statements if line.text and id(line) not in left_out]
+    cards = [adc.devices.cards] if adc.level != "macro" else []
+    shared = set(statements_in(adc.devices.high_z, *cards))
+    bench = {at for at, line in top_level(deck.statements) if line.keyword not in _DEFINITIONS}
+    parts = [
+        line
+        for at, line in enumerate(deck.statements)
+        if line.text and at not in bench and line not in shared
+    ]
     lines = list(library_text("front_end/converter.lib").statements)
     inside = 1 + next(at for at, line in enumerate(lines) if line.keyword == ".subckt")
     drive = statements_in(_drive(keys, amplifier, adc, needs_cards=True))

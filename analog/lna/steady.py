@@ -110,15 +110,20 @@ def measure_rest(circuit: Circuit, deck: Deck) -> Rest:
     return circuit.remembered(Rest, measure, deck.text())
 
 
+def settled(circuit: Circuit, deck: Deck, resting: Callable[[], Deck]) -> Deck:
+    """A deck with the state of `resting()` as its `.ic`, where its operating point is not that."""
+    if not is_shot(circuit):
+        return deck
+    start = measure_rest(circuit, resting()).start
+    lines = [f".ic v({node})={number(volts)}" for node, volts in start.items()]
+    return deck.without(".ic").adding(*lines)
+
+
 def started(
     circuit: Circuit, deck: Deck, span: Transient, resting: Callable[[], Deck]
 ) -> tuple[Deck, Transient]:
-    """A transient that starts settled, as the deck `resting()` is."""
-    if not is_shot(circuit):
-        return deck, span
-    start = measure_rest(circuit, resting()).start
-    lines = [f".ic v({node})={number(volts)}" for node, volts in start.items()]
-    return deck.without(".ic").adding(*lines), replace(span, uses_ic=True)
+    """The same with its transient, which needs no operating point once each node is given."""
+    return settled(circuit, deck, resting), replace(span, uses_ic=is_shot(circuit))
 
 
 def play(
