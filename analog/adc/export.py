@@ -12,11 +12,11 @@ def exported_deck(circuit: Circuit) -> str:
     """The conversions that weigh the bits, and the script that works the figures out from them."""
     if circuit.own:
         ramp = circuit.full_scale_v * np.linspace(-1, 1, ROOM)
-        script = (NETLISTS / "adc/own_report.cir").read_text()
+        script = (NETLISTS / "adc/own_figures.cir").read_text()
         deck = own_deck(circuit, circuit.own, ramp.tolist())
         return deck.text(own_transient(circuit, ROOM), script)
     inputs, dropping, keeping = weighing(circuit)
-    settings, control, script = (NETLISTS / "adc/report.cir").read_text().partition(".control")
+    settings, control, script = (NETLISTS / "adc/figures.cir").read_text().partition(".control")
     conditions = {
         "sample_rate": circuit.adc.sample_rate,
         "celsius": circuit.devices.temperature,

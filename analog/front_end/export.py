@@ -11,8 +11,8 @@ def exported_deck(chain: SignalChain) -> str:
     """The transient of the datasheet's two tones, and the script that reads its codes."""
     response = measure_response(chain)
     tones = choose_tones(chain, response, measure_swing(chain, response).range_v)
-    report = (NETLISTS / "front_end/report.cir").read_text(encoding="utf-8")
-    settings, control, script = report.partition(".control")
+    figures = (NETLISTS / "front_end/figures.cir").read_text(encoding="utf-8")
+    settings, control, script = figures.partition(".control")
     values = {
         "sample_rate": tones.rate,
         "resting": RESTING,
