@@ -74,7 +74,7 @@ def sections(result: SizeResult) -> list[Section]:
         height=1.3 + 0.32 * len(found.variables),
     )
     corners = Section("Corners", "corners.csv holds every measure.", table=_corners(result))
-    return [*[margins][: len(rows)], convergence, influence, *[corners][: len(found.corners.axes)]]
+    return [margins] * bool(rows) + [convergence, influence] + [corners] * bool(found.corners.axes)
 
 
 def _sizes(result: SizeResult) -> Table:

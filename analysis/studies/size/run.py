@@ -30,8 +30,8 @@ from .variables import MAX_VARIABLES, Variable, read_range
 if TYPE_CHECKING:
     from ....analog.spice.pyspice_text import Circuit
 
-BUDGET = 400
-_MAX_BUDGET, _MAX_CORNERS = 100_000, 1000
+_DEFAULT_BUDGET, _MAX_BUDGET = 400, 100_000
+_MAX_CORNERS = 1000
 
 
 @suggests_keywords
@@ -130,7 +130,7 @@ def size(
 
 
 def _run(study: Study, jobs: int | None, scheduler: Any) -> SizeResult:
-    budget = BUDGET if study.budget is None else study.budget
+    budget = _DEFAULT_BUDGET if study.budget is None else study.budget
     _check(study, budget, jobs)
     ranges = {key: read_range(key, given) for key, given in study.vary.items()}
     bounds = {key: ends for key, (ends, _) in ranges.items()}
@@ -152,7 +152,8 @@ def _run(study: Study, jobs: int | None, scheduler: Any) -> SizeResult:
         files = target.written(sizes)
         design, collected = _run_written(study, files, corners, executor)
     checked = run.judged(found.sizes, collected)
-    figures = sizes | (goal.worst(checked.values) if corners.size > 1 else _only(checked, sizes))
+    measures = goal.worst(checked.values) if corners.size > 1 else _every_measure(checked, sizes)
+    figures = sizes | measures
     specs = _specs(goal, checked, corners)
     passes, tried = not checked.score.shortfall, list(run.tried.values())
     result = SizeResult(
@@ -226,7 +227,7 @@ def _run_written(
         return target.design, Runner(target, corners, executor, []).collect()
 
 
-def _only(checked: Evaluation, sizes: Mapping[str, float]) -> dict[str, float]:
+def _every_measure(checked: Evaluation, sizes: Mapping[str, float]) -> dict[str, float]:
     return {name: float(x) for name, [x] in checked.measures.items() if name not in sizes}
 
 
