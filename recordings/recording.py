@@ -28,6 +28,8 @@ class Recording:
         The samples in volts. A gap is NaN.
     fs_hz : float
         Their rate in Hz.
+    duration_s : float
+        The time that they span, in seconds.
     name, channel : str
         What reports call the source and the channel.
     unit : str

@@ -84,6 +84,12 @@ def arguments(value):
     return arguments(value.__init__) if inspect.isfunction(value.__init__) else set()
 
 
+def properties(value):
+    """The reference shows a property only through its class's docstring."""
+    found = members(value) if inspect.isclass(value) else ()
+    return {name.rpartition(".")[2] for name, member in found if isinstance(member, PROPERTY)}
+
+
 def omissions(value):
     """What a docstring lacks. A class may leave what it inherits to the docstring of its base."""
     text = inspect.cleandoc(value.__doc__ or "")
@@ -91,7 +97,7 @@ def omissions(value):
         return [] if text else ["a line"]
     sections = NumpyDocString(text)
     owners = filter(is_ours, value.__mro__) if inspect.isclass(value) else [value]
-    missing = sorted(arguments(value).difference(*map(described, owners)))
+    missing = sorted((arguments(value) | properties(value)).difference(*map(described, owners)))
     returns = inspect.isfunction(value) and inspect.signature(value).return_annotation is not None
     if returns and not sections["Returns"]:
         missing.append("Returns")

@@ -45,6 +45,8 @@ class CosimResult(Result[CosimDetails]):
     ----------
     level : str
         The level at which the LNA ran.
+    recording : dict
+        What was played, and the span that the figures cover.
     beats, anomalies : int
         The beats found in the span, and the episodes that the controller could not predict.
     poor_signal_s : float
@@ -87,9 +89,13 @@ class CosimResult(Result[CosimDetails]):
         The share of the detected beats whose R peak ± 40 ms lies wholly in the high mode.
     noise_budget : mapping of str to NoiseBudget
         Each mode's noise at the input, by stage, in volts rms.
+    noise_vrms : dict of str to float
+        The total of each mode's noise budget.
     wave_error : mapping of str to float, or None
         For each wave, the deviation of its peaks from those of an always-high run with other noise,
         over the mean time between beats. None unless the waves were delineated.
+    timing : dict of str to float
+        `loop_s` is the loop's wall time, and no beat older than `detector_latency_s` changes.
 
     Examples
     --------

@@ -25,6 +25,8 @@ class DoctorResult(Result[None]):
     checks : tuple of Check
         Each has a `name`, a `detail` in words, and `ok`, which is None for a part that is absent
         and not essential.
+    ok : bool
+        Whether all that is essential works.
 
     Examples
     --------
