@@ -54,5 +54,6 @@ class Paper:
     name: str
     authors: str
     title: str
+    url: str
     method: str
     experiments: Sequence[Experiment]

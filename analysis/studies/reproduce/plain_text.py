@@ -6,6 +6,7 @@ from collections.abc import Iterable
 
 from ...reports.parts import Summary, Table
 from ...reports.terminal import printable, summary_text
+from .claims import Paper
 from .papers import PAPERS
 from .tables import MEANINGS, NOTE_COLUMNS, body, opening
 from .verdicts import Reproduction
@@ -35,9 +36,11 @@ def markdown(checked: Reproduction, ngspice: str | None) -> str:
     """The verdict, how to get it, and the report's tables."""
     spice = f" The circuits ran in ngspice {ngspice}." if ngspice else ""
     summary = opening(checked)
+    sources = ", ".join(f"[{paper.authors}]({paper.url})" for paper in checked.papers)
     blocks = [
         "# Validation",
-        _paragraph(f"This page is the output of `nanoafe reproduce`. {summary.verdict}{spice}"),
+        _paragraph(f"This page sets our figures beside those of {sources}, misses included."),
+        _paragraph(f"It is the output of `nanoafe reproduce`. {summary.verdict}{spice}"),
         _table(summary.table),
         _table(Table(("Kind", "Means"), list(MEANINGS.items()))),
         _COMMANDS,
@@ -45,7 +48,8 @@ def markdown(checked: Reproduction, ngspice: str | None) -> str:
         _paragraph(_KEYS),
     ]
     for section in body(checked):
-        blocks += [f"## {section.heading}", _paragraph(section.text), _table(section.table)]
+        text = _link_titles(section.text, checked.papers)
+        blocks += [f"## {section.heading}", _paragraph(text), _table(section.table)]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
 
@@ -59,6 +63,12 @@ def listing(checked: Reproduction) -> str:
         elif part.table:
             blocks.append(summary_text(Summary(part.heading, part.text, table=part.table)))
     return "\n\n".join(blocks)
+
+
+def _link_titles(text: str, papers: Iterable[Paper]) -> str:
+    for paper in papers:
+        text = text.replace(f'"{paper.title}"', f"[{paper.title}]({paper.url})")
+    return text
 
 
 def _paragraph(text: str) -> str:

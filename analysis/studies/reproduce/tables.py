@@ -35,12 +35,12 @@ def _headline(rows: Sequence[Row]) -> str:
     everything, predicted = totals(rows)["all"], totals(rows)["predicted"]
     if everything["share"] is None:
         return f"None of the {everything['not_run']} rows could run."
-    sentences = [f"Rows that hold: {_held(everything)}."]
+    sentences = [f"Of all the rows, {_held(everything)} hold."]
     if predicted["share"] is not None:
-        sentences.append(f"Of the predicted ones, which matter most: {_held(predicted)}.")
+        sentences.append(f"Of the predicted ones, which matter most, {_held(predicted)} hold.")
     if bounds := sum(row.only_as_bound for row in rows):
         sentences.append(
-            f'Those that hold include {bounds} marked "bound": over '
+            f'Those that hold include {bounds} marked "bound". These lie over '
             f"{format_quantity(USUAL_SHARE, '%', 2)} from the paper on the better side, which "
             "meets a limit but is not agreement."
         )

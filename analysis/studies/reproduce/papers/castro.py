@@ -70,7 +70,9 @@ PAPER = Paper(
     "castro",
     "Castro and Artan",
     "Adaptive Sampling for Low-power Wearable and Implantable Devices",
-    "From `sample` with the paper's fixed threshold, on `emgdb/emg_healthy` and "
+    "https://scholar.google.com/scholar"
+    "?q=Adaptive+Sampling+for+Low-power+Wearable+and+Implantable+Devices",
+    "Our figures come from `sample` with the paper's fixed threshold, on `emgdb/emg_healthy` and "
     "`intracellular/171116sh_0018.npz`. The first is from the database that it cites; we lack its "
     "intracellular signal. The powers are at its 5 kS/s, on curves drawn through its own tables.",
     (

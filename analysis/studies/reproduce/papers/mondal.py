@@ -170,7 +170,7 @@ def _loop(header: Path) -> Findings:
     outside, inside = (mean(errors[wave] for wave in waves) for waves in ("pt", "qrs"))
     covered = format_quantity(coverage(run), "%")
     return {
-        "saving": Noted(run.afe_saving, f"At a coverage of {covered}, on a steady rhythm."),
+        "saving": Noted(run.afe_saving, f"Our coverage is {covered}, on a steady rhythm."),
         "errors": Noted(
             outside / inside if inside else None,
             f"The errors are {100 * outside:.2g} % and {100 * inside:.1g} % of a beat.",
@@ -188,9 +188,11 @@ PAPER = Paper(
     "mondal",
     "Mondal et al.",
     "A Dynamically Reconfigurable ECG Analog Front-End with a 2.5× Data-Dependent Power Reduction",
-    "The figures are those of the short paper, not of the journal article of the same title. "
-    "From `measure lna`, `measure adc` and `cosim`. The LNA is at 675 nA and 35 dB unless a row "
-    "says otherwise. Its CMRR is the worse of the two currents, on one mismatched chip.",
+    "https://doi.org/10.1109/TBCAS.2021.3114415",
+    "The published figures are those of a short paper of this title, and not of the article in "
+    "IEEE TBCAS. Ours come from `measure lna`, `measure adc` and `cosim`. The LNA is at 675 nA and "
+    "35 dB unless a row says otherwise. Its CMRR is the worse of the two currents, on one "
+    "mismatched chip.",
     (
         *_blocks(),
         Experiment(_modes, _MODE_CLAIMS),

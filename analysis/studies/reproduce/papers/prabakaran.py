@@ -44,7 +44,9 @@ PAPER = Paper(
     "prabakaran",
     "Prabakaran et al.",
     "XBioSiP: A Methodology for Approximate Bio-Signal Processing at the Edge",
-    "From `approx --search combined --energy switching` on the first 100 s of record 16265 of the "
-    "paper's database. As in the paper, a design is scored on the recording that chose it.",
+    "https://arxiv.org/abs/1902.02649",
+    "Our figures come from `approx --search combined --energy switching` on the first 100 s of "
+    "record 16265 of the paper's database. As in the paper, a design is scored on the recording "
+    "that chose it.",
     (Experiment(_search, _CLAIMS, "nsrdb/16265m.mat"),),
 )

@@ -78,10 +78,11 @@ PAPER = Paper(
     "taji",
     "Taji et al.",
     "Energy-Efficient Frequency Selection Method for Bio-Signal Acquisition in AI/ML Wearables",
-    "From `mcu`, at 256 Hz a lead. The cycles to drain a sample, the wake time and the FLL model "
-    "are not printed, and are fitted to this same table. The FLL's three terms are fitted to the "
-    "one-lead column alone, so the other columns' dynamic clocks are predicted. They are no blind "
-    "test: the terms were chosen with the whole table in view.",
+    "https://doi.org/10.1145/3665314.3670815",
+    "Our figures come from `mcu`, at 256 Hz a lead. The cycles to drain a sample, the wake time "
+    "and the FLL model are not printed, and are fitted to this same table. The FLL's three terms "
+    "are fitted to the one-lead column alone, so the other columns' dynamic clocks are predicted. "
+    "They are no blind test: the terms were chosen with the whole table in view.",
     tuple(
         Experiment(partial(_clocks, c.leads, c.window_s, c.processing_s), tuple(_claims(c)))
         for c in _APPLICATIONS

@@ -27,7 +27,11 @@ def made_up(monkeypatch):
     """Reproduces a paper that consists of the given experiments."""
 
     def run(*experiments):
-        monkeypatch.setitem(PAPERS, "ours", Paper("ours", "Us", "A title", "How.", experiments))
+        monkeypatch.setitem(
+            PAPERS,
+            "ours",
+            Paper("ours", "Us", "A title", "https://example.org", "How.", experiments),
+        )
         return reproduce("ours")
 
     return run

@@ -13,9 +13,10 @@ def test_the_command_writes_the_rows_and_the_manuals_page(command, data, tmp_pat
     assert len((tmp_path / "rows.csv").read_text("utf-8").splitlines()) == 1 + len(
         done.json["rows"]
     )
-    assert "From mcu, at 256 Hz" in (tmp_path / "report.html").read_text("utf-8")
+    assert "come from mcu, at 256 Hz" in (tmp_path / "report.html").read_text("utf-8")
     written = (tmp_path / "validation.md").read_text("utf-8")
     assert "## Castro and Artan" in written
+    assert "Wearables](https://doi.org/10.1145/3665314.3670815)" in written
     assert written[written.index("## Taji et al.") :] in PAGE.read_text("utf-8")
 
 
