@@ -16,7 +16,9 @@ myst_heading_anchors = 4
 default_role = "literal"
 smartquotes = False  # quotes in the docstrings are Python's
 autodoc_typehints = "none"  # the docstrings give each type in words
-napoleon_use_ivar = True
+# These two keep an entry that describes several names, such as "low, high : float", in one piece.
+napoleon_use_param = False
+napoleon_custom_sections = [("Attributes", "params_style")]
 napoleon_use_rtype = False
 html_theme = "furo"
 html_title = f"nanoafe {release}"
@@ -27,7 +29,7 @@ html_show_copyright = False
 html_copy_source = False
 
 RESULT_METHODS = {"plot", "save", "to_dict", "to_pandas"}  # shown once, under CosimResult
-UNIT = r"%|°C|dB|LSB|bits|days|[fpnµmkMGT]?(?:[AFJVWΩms]|Hz|S/s)"
+UNIT = r"%|°C|dB|LSB|bits|days|[fpnµmkMGT]?(?:[AFJSVWΩms]|Hz|S/s)"
 README = Path(__file__).parents[1] / "README.md"
 
 
@@ -58,6 +60,8 @@ def reference() -> str:
             kind = "Results" if methods >= RESULT_METHODS else "Classes"
             if kind == "Results" and name != "CosimResult":
                 methods -= RESULT_METHODS
+            elif name != "Design":
+                methods.discard("set")  # shown once, under Design
             members = "".join(f"\n\n   .. automethod:: {method}" for method in sorted(methods))
             groups[kind].append(f".. autoclass:: nanoafe.{name}(){members}")
     return "".join(
@@ -83,14 +87,14 @@ def _fill(_app: Sphinx, page: str, source: list[str]) -> None:
         source[0] += reference()
 
 
-def _keep_units(_app: Sphinx, page: nodes.document) -> None:
-    """Let no line break between a number and its unit."""
+def _typeset(_app: Sphinx, page: nodes.document) -> None:
+    """Let no line break between a number and its unit, and set napoleon's "--" as a dash."""
     for text in list(page.findall(nodes.Text)):
         if not isinstance(text.parent, nodes.literal | nodes.FixedTextElement):
-            joined = re.sub(rf"(?<=\d) (?=(?:{UNIT})(?!\w))", "\N{NO-BREAK SPACE}", text)
-            text.parent.replace(text, nodes.Text(joined))
+            joined = re.sub(rf"(?<=\d) (?=\d|(?:{UNIT})(?!\w))", "\N{NO-BREAK SPACE}", text)
+            text.parent.replace(text, nodes.Text(joined.replace(" -- ", " \N{EN DASH} ")))
 
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _fill)
-    app.connect("doctree-read", _keep_units)
+    app.connect("doctree-read", _typeset)

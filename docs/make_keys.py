@@ -1,5 +1,6 @@
 """Prints the reference of keys from the code: `python docs/make_keys.py > docs/keys.md`."""
 
+import re
 from itertools import groupby
 from typing import Any, Literal, get_args, get_origin
 
@@ -13,7 +14,9 @@ from nanoafe.common.units import format_quantity
 
 HEAD = """# Keys
 
-Every value of a [design](designs.md). `docs/make_keys.py` prints this page from the code.
+These keys are the values of a [design](designs.md), which `--set KEY=VALUE` changes.
+The defaults follow [the 65 nm chip of Mondal et al.](validation.md#mondal-et-al) and
+[four other papers](validation.md). `docs/make_keys.py` prints this page from the code.
 """
 SIZES = """## sizes
 
@@ -48,7 +51,8 @@ def page() -> str:
         lines += [f"## {group}\n", "| Key | Default | Allowed | Meaning |", "|---|---|---|---|"]
         for key in keys:
             field = fields[key]
-            allowed = range_of(field) or ", ".join(choices(field.annotation))
+            span = re.sub("at least (.+) and at most", r"\1 to", range_of(field))
+            allowed = span or ", ".join(choices(field.annotation))
             lines.append(
                 f"| `{key}` | {shown(field.default, field)} | {allowed} | {field.description} |"
             )
