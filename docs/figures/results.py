@@ -113,6 +113,14 @@ def lna_noise() -> Figure:
     return afe.measure("lna", afe.Design().set({"lna.current": "100n"})).plot("Noise spectrum")
 
 
+def front_end_response() -> Figure:
+    return afe.measure("front_end").plot("Response")
+
+
+def ambulatory_noise() -> Figure:
+    return afe.measure("lna", afe.Design.load("ambulatory")).plot("Noise spectrum")
+
+
 def signal_as_read() -> Figure:
     return afe.info(public("mitdb/103")).plot()
 
@@ -173,6 +181,7 @@ PLOTS: list[Callable[[], Figure]] = [
     *(report, policies, pareto, adc_linearity, gmc_response),
     *(chopper_noise, own_response, lna_noise, signal_as_read, detected_beats, waves),
     *(library, corners, gmc_map, own_adc, lna_budget, switching, compare),
+    *(front_end_response, ambulatory_noise),
 ]
 
 if __name__ == "__main__":
