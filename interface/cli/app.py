@@ -5,9 +5,8 @@ import gc
 import io
 import sys
 from importlib import import_module
-from typing import Annotated
 
-import typer
+import click
 
 from nanoafe.analysis.reports.terminal import printable
 from nanoafe.common.errors import InputError, NanoafeError
@@ -18,19 +17,21 @@ _COMMANDS = (
 )
 
 
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib import metadata
+class _Commands(click.Group):
+    """Imports only the command that is asked for."""
 
-        print(f"nanoafe {metadata.version('nanoafe')}")
-        raise typer.Exit
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            raise click.NoSuchCommand(cmd_name, possibilities=_COMMANDS, ctx=ctx)
+        return import_module(f".commands.{cmd_name}", __package__).command
 
 
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
-    ] = False,
-) -> None:
+@click.group(cls=_Commands)
+@click.version_option(package_name="nanoafe", message="%(prog)s %(version)s")
+def _nanoafe() -> None:
     """Simulate nanowatt biosignal front ends from the transistor to the battery."""
 
 
@@ -41,22 +42,12 @@ def main() -> None:
     atexit.register(gc.freeze)  # and again as the interpreter ends
     if isinstance(sys.stdout, io.TextIOWrapper):  # not every code page has µ, Ω and ×
         sys.stdout.reconfigure(errors="backslashreplace")
-    app = typer.Typer(
-        callback=_root,
-        add_completion=False,
-        no_args_is_help=True,
-        pretty_exceptions_enable=False,
-        rich_markup_mode=None,
-    )
-    # Typer takes a while over each command's options, so it sees only the one that is asked for.
-    for name in [name for name in _COMMANDS if [name] == sys.argv[1:2]] or _COMMANDS:
-        app.command(name)(import_module(f".commands.{name}", __package__).command)
     try:
         if sys.argv[1:2] == ["sweep"]:
             from .commands.sweep import warm_up
 
-            warm_up(sys.argv[2:])  # before Typer takes its time over the options
-        app(prog_name="nanoafe")
+            warm_up(sys.argv[2:])
+        _nanoafe(prog_name="nanoafe")
     except NanoafeError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)
         sys.exit(error.exit_code)

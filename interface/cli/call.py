@@ -19,8 +19,8 @@ if TYPE_CHECKING:
 class Call:
     """One use of a command. Each option in `keywords` goes to the study under its own name."""
 
-    def __init__(self, given: dict[str, Any]) -> None:
-        self.keywords = dict(given)
+    def __init__(self, given: dict[str, Any], more_axes: list[str]) -> None:
+        self.keywords, self.more_axes = dict(given), more_axes
         self.out: Path | None = self.keywords.pop("out", None)
         self.as_json: bool = self.keywords.pop("as_json", False)
         self.changes = assignments("--set", self.keywords.pop("sets", None))
@@ -71,7 +71,6 @@ class Call:
     def run_over(self, study: str, axes: list[str], files: Sequence[str], **keywords: Any) -> Any:
         """Run a study that takes axes and specs, and that applies and checks `--set` itself."""
         over = assignments("--over", axes, once=True)
-        del self.keywords["more"]  # the axes that follow one --over
         source = self.keywords["design"]
         return self.run(
             study,

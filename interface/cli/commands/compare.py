@@ -1,17 +1,19 @@
 """`nanoafe compare`."""
 
 from ..call import Call
-from ..options import DESIGN, OUTPUT, READING, RECORDING, SPAN, option, shares
+from ..options import DESIGN, OUTPUT, READING, RECORDING, SPAN, option, takes
 
 
-@shares(*DESIGN, *SPAN, *READING, "seed", *OUTPUT)
-def command(
-    call: Call,
-    recording: str | None = RECORDING,
-    converter: str | None = option(
-        "--converter FILE", "A converter that a2f saved, for the A2F nodes."
-    ),
-) -> None:
+@takes(
+    RECORDING,
+    option("--converter FILE", "A converter that a2f saved, for the A2F nodes."),
+    *DESIGN,
+    *SPAN,
+    *READING,
+    "seed",
+    *OUTPUT,
+)
+def command(call: Call, converter: str | None) -> None:
     """Compare node architectures on one recording and one battery."""
     from nanoafe.analysis.studies.compare.run import keys_read
 

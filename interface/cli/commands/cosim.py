@@ -1,29 +1,30 @@
 """`nanoafe cosim`."""
 
+import sys
 import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from typer import Exit
-
 from nanoafe.common.errors import InputError, NanoafeError
 
 from ..call import Call
-from ..options import DESIGN, OUTPUT, READING, RECORDING, SPAN, option, shares
+from ..options import DESIGN, OUTPUT, READING, RECORDING, SPAN, option, takes
 
 
-@shares(*DESIGN, *SPAN, *READING, "seed", *OUTPUT)
-def command(
-    call: Call,
-    recording: str | None = RECORDING,
-    level: str = option("--level LEVEL", "fast, macro or transistor.", "fast"),
-    controller: str | None = option("--controller FILE.py[:CLASS]", "Your own controller."),
-    spice: str | None = option("--spice SECONDS", "Hand the end of a fast run to ngspice."),
-    policies: bool = option(
-        "--policies", "Also run every policy, for saving against coverage.", False
-    ),
-    samples: bool = option("--samples", "Write samples.npz in --out too.", False),
-) -> None:
+@takes(
+    RECORDING,
+    option("--level LEVEL", "fast, macro or transistor.", "fast"),
+    option("--controller FILE.py[:CLASS]", "Your own controller."),
+    option("--spice SECONDS", "Hand the end of a fast run to ngspice."),
+    option("--policies", "Also run every policy, for saving against coverage."),
+    option("--samples", "Write samples.npz in --out too."),
+    *DESIGN,
+    *SPAN,
+    *READING,
+    "seed",
+    *OUTPUT,
+)
+def command(call: Call, level: str, controller: str | None, samples: bool) -> None:
     """Close the loop on an ECG: front end, detector, controller, MCU."""
     from nanoafe.analysis.studies.cosim.keys import keys_read
     from nanoafe.analysis.studies.cosim.user_controller import load_controller
@@ -51,4 +52,4 @@ def _showing_users_tracebacks() -> Iterator[None]:
         if not calls:
             raise
         traceback.print_exception(error, limit=calls[-1] + 1 - len(frames))
-        raise Exit(InputError.exit_code) from None
+        sys.exit(InputError.exit_code)

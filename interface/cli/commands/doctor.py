@@ -3,10 +3,10 @@
 from nanoafe.common.errors import SimulatorError
 
 from ..call import Call
-from ..options import OUTPUT, shares
+from ..options import OUTPUT, takes
 
 
-@shares(*OUTPUT)
+@takes(*OUTPUT)
 def command(call: Call) -> None:
     """Check that the installation works, and name the ngspice in use."""
     checks = call.run("doctor").checks

@@ -1,14 +1,12 @@
 """`nanoafe info`."""
 
-from typer import Argument
+from click import Argument
 
 from ..call import Call
-from ..options import OUTPUT, READING, shares
+from ..options import OUTPUT, READING, takes
 
 
-@shares(*READING, *OUTPUT)
-def command(
-    call: Call, recording: str = Argument(metavar="FILE", help="A file or WFDB record.")
-) -> None:
+@takes(Argument(["recording"], metavar="FILE", help="A file or WFDB record."), *READING, *OUTPUT)
+def command(call: Call) -> None:
     """Show how a recording is read, and why."""
     call.run("info")

@@ -1,16 +1,17 @@
 """`nanoafe mcu`."""
 
 from ..call import Call
-from ..options import DESIGN, OUTPUT, option, shares
+from ..options import DESIGN, OUTPUT, option, takes, whole_number
 
 
-@shares(*DESIGN, *OUTPUT)
-def command(
-    call: Call,
-    channels: int = option("--channels N", "Leads acquired.", 1),
-    fs: str = option("--fs HZ", "The sample rate of each.", "256"),
-    latency: str | None = option("--latency SECONDS", "Choose the best buffer within this delay."),
-) -> None:
+@takes(
+    option("--channels N", "Leads acquired.", 1, type=whole_number()),
+    option("--fs HZ", "The sample rate of each.", "256"),
+    option("--latency SECONDS", "Choose the best buffer within this delay."),
+    *DESIGN,
+    *OUTPUT,
+)
+def command(call: Call, latency: str | None) -> None:
     """Find the MCU clocks of least power for acquiring samples in bursts."""
     from nanoafe.analysis.studies.mcu.run import keys_read
 

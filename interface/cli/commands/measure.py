@@ -1,16 +1,11 @@
 """`nanoafe measure`."""
 
 from ..call import Call
-from ..options import BLOCK, BLOCK_LEVEL, DESIGN, OUTPUT, option, shares
+from ..options import BLOCK, BLOCK_LEVEL, DESIGN, OUTPUT, option, takes
 
 
-@shares(*DESIGN, "seed", *OUTPUT)
-def command(
-    call: Call,
-    block: str = BLOCK,
-    level: str = BLOCK_LEVEL,
-    full: bool = option("--full", "Add the slow benches.", False),
-) -> None:
+@takes(BLOCK, BLOCK_LEVEL, option("--full", "Add the slow benches."), *DESIGN, "seed", *OUTPUT)
+def command(call: Call, block: str, level: str) -> None:
     """Measure a block's datasheet in ngspice."""
     from nanoafe.analysis.studies.measure.run import keys_read
 

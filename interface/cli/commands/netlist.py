@@ -5,25 +5,32 @@ import sys
 import warnings
 from pathlib import Path
 
-from typer import Argument
+from click import Argument
 
 from nanoafe.analog.blocks import BLOCKS
 from nanoafe.analysis.reports.terminal import printable
 
 from ..call import Call
-from ..options import BLOCK_LEVEL, DESIGN, RECORDING, SPAN, option, shares
+from ..options import BLOCK_LEVEL, DESIGN, RECORDING, SPAN, option, takes
 
 
-@shares(*DESIGN, *SPAN, "channel", "fs", "unit", "seed")
-def command(
-    call: Call,
-    block: str = Argument(metavar="BLOCK", help=f"{', '.join(BLOCKS)} or detector."),
-    recording: str | None = RECORDING,
-    level: str = BLOCK_LEVEL,
-    out: Path | None = option(
-        "--out DIR", "Write the detector here, with a testbench and the recording's vectors."
+@takes(
+    Argument(["block"], help=f"{', '.join(BLOCKS)} or detector."),
+    RECORDING,
+    BLOCK_LEVEL,
+    option(
+        "--out DIR",
+        "Write the detector here, with a testbench and the recording's vectors.",
+        type=Path,
     ),
-) -> None:
+    *DESIGN,
+    *SPAN,
+    "channel",
+    "fs",
+    "unit",
+    "seed",
+)
+def command(call: Call, block: str, level: str, out: Path | None) -> None:
     """Print a block's deck, which plain `ngspice -b` runs, or the detector's Verilog."""
     from nanoafe.analysis.studies.netlist.run import keys_read
 

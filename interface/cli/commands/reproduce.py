@@ -1,16 +1,18 @@
 """`nanoafe reproduce`."""
 
 from ..call import Call
-from ..options import OUTPUT, Texts, option, shares
+from ..options import OUTPUT, option, takes
 
 
-@shares(*OUTPUT)
-def command(
-    call: Call,
-    paper: Texts = option(
-        "--paper NAME", "mondal, taji, castro, manokhin or prabakaran; repeats. By default, all."
+@takes(
+    option(
+        "--paper NAME",
+        "mondal, taji, castro, manokhin or prabakaran; repeats. By default, all.",
+        multiple=True,
     ),
-) -> None:
+    *OUTPUT,
+)
+def command(call: Call) -> None:
     """Set the papers' figures beside ours.
 
     The recordings are read from the folder that NANOAFE_DATA names. A first run takes minutes.

@@ -1,39 +1,47 @@
 """`nanoafe sweep`."""
 
 import re
+import sys
 from pathlib import Path
 
-from typer import Argument, Exit
+from click import Argument
 
 from nanoafe.analog.blocks import BLOCKS
 
 from ..call import Call
-from ..options import CLOCKED, DESIGN, MORE_AXES, OUTPUT, READING, RUNNING, Texts, option, shares
+from ..options import CLOCKED, DESIGN, OUTPUT, READING, RUNNING, Texts, option, takes, whole_number
 
 
-@shares(*DESIGN, *CLOCKED, "duration", *READING, *RUNNING, *OUTPUT)
-def command(
-    call: Call,
-    target: str = Argument(
-        metavar="TARGET", help=f"{', '.join(BLOCKS)}, cosim, a netlist or a study .toml."
+@takes(
+    Argument(["target"], help=f"{', '.join(BLOCKS)}, cosim, a netlist or a study .toml."),
+    option("--over KEY=VALUES...", "An axis: a,b,c or a:b:n or a:b:n:log.", multiple=True),
+    option("--monte-carlo N", "Run each point with N seeds.", type=whole_number(0)),
+    option(
+        "--min MEASURE=VALUE", "A spec; exit 1 if a point is below.", name="minimum", multiple=True
     ),
-    more: Texts = MORE_AXES,
-    over: Texts = option("--over KEY=VALUES...", "An axis: a,b,c or a:b:n or a:b:n:log."),
-    monte_carlo: int | None = option("--monte-carlo N", "Run each point with N seeds.", min=0),
-    minimum: Texts = option("--min MEASURE=VALUE", "A spec; exit 1 if a point is below."),
-    maximum: Texts = option("--max MEASURE=VALUE", "A spec; exit 1 if a point is above."),
-    level: str | None = option("--level LEVEL", "fast (cosim only), macro or transistor."),
-    full: bool = option("--full", "Add a block's slow benches, or cosim's fair saving.", False),
-    keep: Texts = option("--keep VECTOR", "Keep a netlist's waveform; repeats."),
-    recording: str | None = option("--recording RECORDING", "What cosim plays."),
-    start: str | None = option("--start SECONDS", "Where cosim's results begin."),
-    seed: int | None = option("--seed", "The first seed; 0 if unset.", min=0),
-) -> None:
+    option(
+        "--max MEASURE=VALUE", "A spec; exit 1 if a point is above.", name="maximum", multiple=True
+    ),
+    option("--level LEVEL", "fast (cosim only), macro or transistor."),
+    option("--full", "Add a block's slow benches, or cosim's fair saving."),
+    option("--keep VECTOR", "Keep a netlist's waveform; repeats.", multiple=True),
+    option("--recording RECORDING", "What cosim plays."),
+    option("--start SECONDS", "Where cosim's results begin."),
+    option("--seed N", "The first seed; 0 if unset.", type=whole_number(0)),
+    *DESIGN,
+    *CLOCKED,
+    "duration",
+    *READING,
+    *RUNNING,
+    *OUTPUT,
+    more_axes=True,
+)
+def command(call: Call, over: Texts, full: bool) -> None:
     """Sweep a block, the closed loop or your own netlist."""
-    axes = [*(over or []), *(more or [])]
+    axes = [*(over or []), *call.more_axes]
     result = call.run_over("sweep", axes, ("points.csv", "points.nc"), full=full or None)
     if result.passed not in (None, result.points):
-        raise Exit(1)
+        sys.exit(1)
 
 
 def warm_up(arguments: list[str]) -> None:
