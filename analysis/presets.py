@@ -4,7 +4,7 @@ from typing import Any
 
 from ..analog.lna.parameters import MAX_GAIN_DB
 from ..analog.lna.topologies import CHOPPER
-from ..common.parameters import flatten
+from ..common.keys import flatten
 from ..digital.platforms import BLE, STM32L4
 from ..digital.synthesised import SYNTHESISED_LOGIC
 from .ambulatory import AMBULATORY

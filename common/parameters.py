@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic.fields import FieldInfo
 
 from .errors import InputError, unknown
+from .keys import flatten
 from .units import format_quantity, parse_quantity
 
 
@@ -57,7 +58,6 @@ FileName = Annotated[
 SpiceLevel = Literal["macro", "transistor"]
 Level = Literal["fast", "macro", "transistor"]
 
-_LONGEST_KEY = 200  # characters; it keeps absurd nesting from exhausting the stack
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
@@ -116,15 +116,6 @@ def check_seed(seed: object) -> None:
     """Refuse a seed that numpy would."""
     if not isinstance(seed, Integral) or int(seed) < 0:
         raise InputError(f"The seed must be a whole number from 0 up, not {seed!r}.")
-
-
-def flatten(values: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """The leaves of nested tables, under their dotted keys."""
-    for name, value in values.items():
-        if isinstance(value, Mapping) and len(prefix) < _LONGEST_KEY:
-            yield from flatten(value, f"{prefix}{name}.")
-        else:
-            yield f"{prefix}{name}", value
 
 
 def fields_of(group: type[Parameters], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

@@ -9,7 +9,7 @@ from warnings import catch_warnings, filterwarnings
 
 import jinja2
 
-from ...common.parameters import flatten
+from ...common.keys import flatten
 from .parts import Section, Summary
 
 _DOTS_PER_INCH = 140

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
-from ....common.parameters import FileMark, fields_of, flatten, marks_of
+from ....common.keys import flatten
+from ....common.parameters import FileMark, fields_of, marks_of
 from ....common.progress import progress
 from ....digital.backend import HIGH
 from ...design import Design

@@ -6,16 +6,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ....common.errors import InputError
-from ....common.parameters import fields_of, flatten, unit_of
 from ....common.units import format_quantity, parse_quantity
-
-if TYPE_CHECKING:
-    from ...design import Design
 
 MAX_POINTS = 1_000_000
 MAX_AXES = 16
@@ -76,21 +72,6 @@ class Grid:
         """A point, or a part of one, as `key = value` pairs."""
         axes = [axis for axis in self.axes if axis.key in point]
         return ", ".join(f"{axis.key} = {axis.label(point[axis.key])}" for axis in axes)
-
-
-def design_axis(design: "Design", key: str, values: Any) -> Axis:
-    """An axis of one of a design's keys, with each value as the design reads it."""
-    fields = dict(fields_of(type(design)))
-    if key not in fields:
-        design.set({key: None})  # raises, naming the nearest key
-    unit = unit_of(fields[key])
-    designs = (design.set({key: value}) for value in expand(key, values, unit))
-    return Axis(key, tuple(value_in(each, key) for each in designs), unit)
-
-
-def value_in(design: "Design", key: str) -> Any:
-    """The value of a dotted key."""
-    return dict(flatten(design.model_dump())).get(key)
 
 
 def check_size(over: Mapping[str, Any], monte_carlo: int, limit: int = MAX_POINTS) -> None:

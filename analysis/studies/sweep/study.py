@@ -10,7 +10,7 @@ from unicodedata import normalize
 from ....analog.blocks import BLOCKS
 from ....analog.spice.reader import expanded_path
 from ....common.errors import InputError, unknown
-from ....common.parameters import flatten
+from ....common.keys import flatten
 from ....common.text import read_toml
 from .axes import expand, read_number
 

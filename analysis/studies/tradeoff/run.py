@@ -5,7 +5,8 @@ from typing import Any, get_args
 
 from ....analog.spice import ngspice_version
 from ....common.errors import InputError, SimulatorError, suggests_keywords, unknown
-from ....common.parameters import Level, check_seed, flatten
+from ....common.keys import flatten
+from ....common.parameters import Level, check_seed
 from ....common.progress import progress
 from ....recordings.excerpt import Excerpt, open_excerpt
 from ....recordings.read import Source

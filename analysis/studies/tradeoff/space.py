@@ -15,7 +15,8 @@ from ....digital.parameters import captured_waves
 from ...design import Design
 from ..cosim.chain import resolve_settings
 from ..cosim.setting import BITS, CURRENT, GAIN, KEYS, RATE, Setting
-from ..sweep.axes import Axis, Grid, check_size, design_axis, value_in
+from ..sweep.axes import Axis, Grid, check_size
+from ..sweep.design_axes import design_axis, value_in
 
 LOW_KEYS = tuple(f"modes.low.{name}" for name in Setting._fields)
 MISS_COST, GUARD = "controller.miss_cost", "controller.guard"

@@ -23,7 +23,8 @@ from ....design import Design, checked_design, design_toml
 from ....measures import Measure, measure_named
 from ...cosim import keys as loop_keys
 from ...measure.run import block_of, keys_read
-from ..axes import SEED, Axis, design_axis, read_number, value_in
+from ..axes import SEED, Axis, read_number
+from ..design_axes import design_axis, value_in
 from ..study import PLAYING, READING, RECORDING, Study, recording_names
 from .base import Point, Task
 from .design_point import DesignPoint, send_outcomes

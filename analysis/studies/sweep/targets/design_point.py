@@ -12,7 +12,7 @@ from typing import Any
 from .....analog.spice.batches import Outcome
 from .....analog.spice.threads import one_at_a_time
 from .....common.errors import InputError, NanoafeError
-from .....common.parameters import flatten
+from .....common.keys import flatten
 from .....recordings.recording import Recording
 from ....design import Design
 from ....result import Result
