@@ -12,7 +12,7 @@ from ...common.errors import InputError
 from ..spice import Deck
 from ..spice.flat import flattened
 from ..spice.unused import without_unused
-from ..spice.user_deck.points import Loading
+from ..spice.user_deck.loading import Loading
 
 NUMBER = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)(meg|mil|[tgkmunpf]?)[a-z]*")
 _SCALES = {"t": 1e12, "g": 1e9, "meg": 1e6, "k": 1e3, "": 1.0, "m": 1e-3, "mil": 25.4e-6}

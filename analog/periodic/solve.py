@@ -7,7 +7,7 @@ import numpy as np
 
 from ...common.errors import CutShort, InputError, SimulatorError
 from ..spice import Deck
-from ..spice.user_deck.points import Loading
+from ..spice.user_deck.loading import Loading
 from .checks import (
     find_ports,
     require_repeating_formulas,

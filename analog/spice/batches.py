@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from multiprocessing.connection import Connection
 from typing import Any
 
 from ...common.errors import NanoafeError
@@ -70,3 +71,13 @@ def run_points(
             else:
                 outcomes.append(Outcome(error=str(error), repeats=False))
     return outcomes[: len(points)]
+
+
+def run_calls(calls: Sequence[Callable[[], Outcome]], time_limit_s: float) -> list[Outcome]:
+    """The same for points that are whole benches, which start simulators of their own."""
+    return run_points(_call_each, calls, "python", time_limit_s)
+
+
+def _call_each(calls: Sequence[Callable[[], Outcome]], _simulator: None, pipe: Connection) -> None:
+    for call in calls:
+        pipe.send(("point", call()))

@@ -44,10 +44,10 @@ def _culprit(statements: Sequence[Statement], cause: str, by_number: bool) -> St
         return next((line for line in statements if mention.search(line.text)), None)
     if element := _ELEMENT.search(cause):
         path, _, name = element[1].rpartition(".")
-        outermost = {id(line) for _, line in top_level(statements)}
+        outermost = {index for index, _ in top_level(statements)} if path else ()
         words = set(re.findall(r"\w+", cause.lower()))
-        namesakes = [line for line in statements if line.keyword == name]
-        namesakes = [line for line in namesakes if not path or id(line) not in outermost]
+        candidates = (line for index, line in enumerate(statements) if index not in outermost)
+        namesakes = [line for line in candidates if line.keyword == name]
         return max(namesakes, key=lambda line: _share_among(line, words), default=None)
     return None
 

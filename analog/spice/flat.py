@@ -18,7 +18,7 @@ from .pool import borrowed
 from .single import TIME_LIMIT_S
 from .statements import Statement, assignments, spice_seed, vector
 from .unused import without_unused
-from .user_deck.points import Loading, load_circuit
+from .user_deck.loading import Loading, load_circuit
 
 if TYPE_CHECKING:
     from .simulator import Simulator

@@ -19,7 +19,7 @@ LOOPS = ("while", "dowhile", "repeat", "foreach")
 SETS = ("set", "setcs", "unset", "option", "options")
 _FLOW = (*LOOPS, "if", "else", "end", "break", "continue", "label", "goto")
 _CHANGE_PLOTS = ("setplot", "destroy", "linearize", "cutout", "fft", "psd", "spec")
-_CHANGE = (
+CHANGES = (
     *("alter", "altermod", "alterparam", "reset", "save", "esave", "stop", "delete", "optran"),
     *("setseed", "unlet", "compose", "reshape", "transpose", "cross", "setscale", "settype"),
     *("define", "undefine", "strcmp", "shift", "remzerovec"),
@@ -35,7 +35,7 @@ _PRINTING = ("print", "echo", "meas", "fourier", *_LIST)
 _NO_REDIRECTION = ("if", "while", "dowhile", "stop", "define")  # here < and > compare
 _OWN_KINDS = ("let", "meas", "print", "echo", "fourier", "quit")
 _ALLOWED = frozenset(
-    (*RUNS, *SETS, *_FLOW, *_CHANGE_PLOTS, *_CHANGE, *_LIST, *_PLOT, *_PLOT_TO_FILE, *_WRITE)
+    (*RUNS, *SETS, *_FLOW, *_CHANGE_PLOTS, *CHANGES, *_LIST, *_PLOT, *_PLOT_TO_FILE, *_WRITE)
 ) | {*_OWN_KINDS, "remcirc"}
 _ALIASES = {
     **dict.fromkeys(("endif", "endwhile", "enddowhile", "endrepeat", "endforeach"), "end"),

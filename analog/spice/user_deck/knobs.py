@@ -203,7 +203,7 @@ def _element_knobs(deck: Deck) -> Iterator[Knob]:
         element = statement.keyword
         if element.startswith("."):
             continue
-        if value := _main_value(statement):
+        if value := main_value(statement):
             yield Knob(element, _UNITS.get(element[0], ""), index, *value)
         for name, start, end in assignments(statement.text):
             word = _WORD.search(statement.text, start, end)
@@ -216,7 +216,7 @@ def _element_knobs(deck: Deck) -> Iterator[Knob]:
                 yield Knob(f"{element}.{name}", unit, index, word.span())
 
 
-def _main_value(statement: Statement) -> tuple[tuple[int, int], str] | None:
+def main_value(statement: Statement) -> tuple[tuple[int, int], str] | None:
     """Where the value stands, and the text that must go before a new one."""
     letter, words = statement.keyword[0], list(_WORD.finditer(statement.text))
     place = _VALUE_PLACE.get(letter)

@@ -62,6 +62,7 @@ class Readout:
         self._assigned: set[str] = set()
         self._along: Vector | None = None
         self._is_over = self._saw_table = self._has_files = self.has_failed = False
+        self.was_quiet = True  # until an analysis complains of anything
 
     def run(self) -> Outcome:
         """A failed measurement is NaN. After a failed analysis, nothing more is read."""
@@ -120,6 +121,7 @@ class Readout:
 
     def _analysis(self, step: Step, _label: str, printed: list[str], heard: list[str]) -> None:
         simulator, reading = self._simulator, self._reading
+        self.was_quiet &= not heard
         if heard and (cause := failure_of(heard, may_pause=reading.script.has("stop"))):
             _note(self._errors, cause if step.command == "run" else f"At {step.quote!r}: {cause}")
             self._columns.failed()

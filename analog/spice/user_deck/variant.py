@@ -14,12 +14,15 @@ from .bench import GIVE_TOTALS, UserDeck, read_user_deck
 from .choices import Choice, with_names
 from .dialect import Dialect
 from .knobs import Knob, find_knob, is_random, parameter_name, with_knobs, without_option
-from .points import Job, Loading, bench_deck, loading_of
+from .loading import Loading, loading_of
+from .player import Job
+from .points import bench_deck
 from .readout import Reading
+from .shortcut import alter_targets
 
 
 @dataclass(frozen=True)
-class Request:
+class DeckRequest:
     """What a sweep asks of a deck, whatever the names chosen."""
 
     name: str
@@ -78,7 +81,13 @@ class Variant:
     """The jobs of a deck whose `keys` take numbers."""
 
     def __init__(
-        self, request: Request, deck: UserDeck, keys: Sequence[str], *, redraws: bool, plots: bool
+        self,
+        request: DeckRequest,
+        deck: UserDeck,
+        keys: Sequence[str],
+        *,
+        redraws: bool,
+        plots: bool,
     ) -> None:
         """With `redraws` the deck's own seeds go. Without `plots`, what it plots is not kept."""
         self.deck = deck
@@ -91,9 +100,10 @@ class Variant:
         has_totals = any(kind in GIVE_TOTALS for bench in deck.benches for kind in bench.kinds)
         measures = has_totals or "meas" in kinds or any(b.measurements for b in deck.benches)
         self.drops_plots = not plots and "plot" in kinds and (measures or "print" in kinds)
+        decks = [bench_deck(circuit, bench, request.keep) for bench in deck.benches]
         self.jobs = [
             Job(
-                request.loading(bench_deck(circuit, bench, request.keep)),
+                request.loading(benched),
                 Reading(
                     script.without_seeds() if redraws else script,
                     tuple((m.kind, m.name, m.statement.text.lower()) for m in bench.measurements),
@@ -102,6 +112,7 @@ class Variant:
                     keeps_plots=not self.drops_plots,
                     keeps_nodes=not (measures or request.keep or "plot" in kinds),
                 ),
+                () if self.is_random else alter_targets(benched, script, len(keys)),
             )
-            for bench, script in zip(deck.benches, scripts, strict=True)
+            for bench, benched, script in zip(deck.benches, decks, scripts, strict=True)
         ]

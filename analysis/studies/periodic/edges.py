@@ -17,7 +17,7 @@ from ....analog.periodic.request import Request
 from ....analog.periodic.solution import Solution
 from ....analog.periodic.solve import solve
 from ....analog.spice import Deck
-from ....analog.spice.user_deck.points import Loading
+from ....analog.spice.user_deck.loading import Loading
 from ....common.errors import InputError
 
 

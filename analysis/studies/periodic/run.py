@@ -12,8 +12,8 @@ from ....analog.spice.flat import CONTROL_IGNORED
 from ....analog.spice.reader import Source
 from ....analog.spice.user_deck.dialect import Dialect, dialect_hints
 from ....analog.spice.user_deck.knobs import is_random
+from ....analog.spice.user_deck.loading import loading_of
 from ....analog.spice.user_deck.opening import open_file, open_text
-from ....analog.spice.user_deck.points import loading_of
 from ....common.errors import suggests_keywords
 from ....common.parameters import check_seed
 from ....common.progress import progress

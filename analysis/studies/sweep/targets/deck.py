@@ -15,11 +15,12 @@ from .....analog.spice.statements import output
 from .....analog.spice.user_deck.choices import find_choice
 from .....analog.spice.user_deck.dialect import dialect_hints
 from .....analog.spice.user_deck.knobs import Knob, find_knob, overrides
+from .....analog.spice.user_deck.loading import check_syntax
 from .....analog.spice.user_deck.opening import open_file, open_text
-from .....analog.spice.user_deck.points import bench_deck, check_syntax, run_jobs
+from .....analog.spice.user_deck.points import bench_deck, run_jobs
 from .....analog.spice.user_deck.totals import SHARE
 from .....analog.spice.user_deck.units import unit_of
-from .....analog.spice.user_deck.variant import Request, Variant
+from .....analog.spice.user_deck.variant import DeckRequest, Variant
 from .....common.cache import cache_key, source_hash
 from .....common.errors import InputError
 from .....common.text import with_home
@@ -137,18 +138,18 @@ class DeckTarget:
         return Measure(unit_of(self._deck, self._request.dialect.commands, name))
 
 
-def _read(study: Study) -> Request:
+def _read(study: Study) -> DeckRequest:
     target, keep = study.target, tuple(map(output, study.keep))
     if isinstance(target, str) and not Path(target).is_file():
         raise InputError(f"{target!r} is neither a file nor one of {', '.join(DESIGN_TARGETS)}.")
     study.refuse(_NOT_FOR_DECKS, "a netlist")
     asked = study.add, keep, study.osdi
     if isinstance(target, str):
-        return Request(Path(target).name, *open_file(Path(target), study.compat), *asked)
+        return DeckRequest(Path(target).name, *open_file(Path(target), study.compat), *asked)
     from .....analog.spice.pyspice_text import circuit_text
 
     text, name = circuit_text(target), str(target.title)
-    return Request(name, *open_text(text, f"The circuit {name!r}", study.compat), *asked)
+    return DeckRequest(name, *open_text(text, f"The circuit {name!r}", study.compat), *asked)
 
 
 def _check_choices(names: dict[str, list[str]], distinct: set[Any]) -> None:

@@ -12,7 +12,7 @@ from typing import Any, get_type_hints
 from ..... import analog, analysis, common, digital, recordings
 from .....analog.devices.process_file import SHIPPED
 from .....analog.spice import NETLISTS
-from .....analog.spice.batches import run_points
+from .....analog.spice.batches import run_calls
 from .....common.cache import cache_key, source_hash
 from .....common.errors import InputError, unknown
 from .....common.keys import KeysRead
@@ -27,7 +27,7 @@ from ..axes import SEED, Axis, read_number
 from ..design_axes import design_axis, value_in
 from ..study import PLAYING, READING, RECORDING, Study, recording_names
 from .base import Point, Task
-from .design_point import DesignPoint, send_outcomes
+from .design_point import DesignPoint
 from .files import Packed, pack
 
 _TIME_LIMIT_S = 3600.0
@@ -159,8 +159,7 @@ class DesignTarget:
         return cache_key(self._hash, values, files)
 
     def task(self, points: Sequence[Point]) -> Task:
-        runs = list(map(self._point, points))
-        return partial(run_points, send_outcomes, runs, "python", self._time_limit_s)
+        return partial(run_calls, [self._point(x).outcome for x in points], self._time_limit_s)
 
     def _point(self, point: Point) -> DesignPoint:
         recording = self._recordings.get(point.get(RECORDING))

@@ -3,9 +3,7 @@
 import math
 import numbers
 import tempfile
-from collections.abc import Sequence
 from dataclasses import dataclass
-from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any
 
@@ -69,9 +67,3 @@ class DesignPoint:
         for key, copy in copies.items():
             text = self.files[key].with_original(text, copy)
         return text
-
-
-def send_outcomes(points: Sequence[DesignPoint], _simulator: None, pipe: Connection) -> None:
-    """A worker's job."""
-    for point in points:
-        pipe.send(("point", point.outcome()))

@@ -3,19 +3,18 @@
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from multiprocessing.connection import Connection
 from pathlib import Path
 
 from .....analog import periodic, spice
 from .....analog.periodic.request import Request, read_request
 from .....analog.periodic.solution import FIGURES
 from .....analog.spice import Deck
-from .....analog.spice.batches import Outcome, run_points
+from .....analog.spice.batches import Outcome, run_calls
 from .....analog.spice.flat import CONTROL_IGNORED
 from .....analog.spice.statements import number
 from .....analog.spice.threads import one_at_a_time
 from .....analog.spice.user_deck.knobs import parameter_name, with_knobs, without_option
-from .....analog.spice.user_deck.points import Loading, loading_of
+from .....analog.spice.user_deck.loading import Loading, loading_of
 from .....common.cache import cache_key, source_hash
 from .....common.errors import InputError, NanoafeError, unknown
 from ....measures import Measure, measure_named
@@ -71,8 +70,7 @@ class PeriodicTarget(DeckTarget):
         return cache_key(super().identity(point), asdict(self._asked))
 
     def task(self, points: Sequence[Point]) -> Task:
-        runs = list(map(self._point, points))
-        return partial(run_points, _send_outcomes, runs, "python", self._time_limit_s)
+        return partial(run_calls, [self._point(x).outcome for x in points], self._time_limit_s)
 
     def _point(self, point: Point) -> PeriodicPoint:
         names, (values, seed) = self._settings(point)
@@ -91,8 +89,3 @@ class PeriodicTarget(DeckTarget):
         if name == "input_noise_vrms":
             return Measure(self._asked.input_unit)
         return Measure(is_share=True) if name == "step_error" else measure_named(name)
-
-
-def _send_outcomes(points: Sequence[PeriodicPoint], _simulator: None, pipe: Connection) -> None:
-    for point in points:
-        pipe.send(("point", point.outcome()))
