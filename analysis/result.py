@@ -10,7 +10,7 @@ import json
 import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields, is_dataclass
-from importlib import import_module, metadata
+from importlib import import_module
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
@@ -176,6 +176,8 @@ class Result(Generic[Details]):
         return Path(folder)
 
     def _provenance(self) -> dict[str, Any]:
+        from importlib import metadata
+
         versions = {name: metadata.version(name) for name in ("nanoafe", "numpy", "PySpice")}
         return {
             "design": self.design.model_dump(mode="json"),

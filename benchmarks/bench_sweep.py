@@ -34,7 +34,7 @@ def rows() -> Iterator[Row]:
     yield against_spicelib("With `--out` as well", partial(sweep, deck, FEW, saves=True), rival, 20)
 
     loop_s = best_time(lambda: control_loop(deck, MANY), repeats=1)
-    ours_s = best_time(lambda: sweep(deck, MANY), repeats=1)
+    ours_s = sweep(deck, MANY)
     yield Row("ngspice's own control loop, one core", f"{MANY / loop_s:,.0f} points/s")
     measured = f"{ours_s / loop_s:.2f}× that loop's time ({MANY / ours_s:,.0f} points/s)"
     yield Row(f"{MANY:,} points on two workers", measured, "at most 1.5×", ours_s <= 1.5 * loop_s)
@@ -50,9 +50,10 @@ def rows() -> Iterator[Row]:
         yield from memory_rows(scripted, " with that block")
 
 
-def against_spicelib(what: str, run: Callable[[], None], rival: float, least: int) -> Row:
-    rate = FEW / best_time(run, repeats=2)
-    measured = f"{rate:,.0f} points/s, {rate / rival:.0f}× spicelib"
+def against_spicelib(what: str, run: Callable[[], float], rival: float, least: int) -> Row:
+    """At its best, as spicelib is taken, with the middle run beside it."""
+    middle, rate = np.percentile([FEW / run() for _ in range(7)], [50, 100]).tolist()
+    measured = f"{rate:,.0f} points/s, {rate / rival:.0f}× spicelib (median {middle / rival:.0f}×)"
     return Row(f"{what}, {FEW:,} points", measured, f"at least {least}×", rate >= least * rival)
 
 
@@ -66,7 +67,7 @@ def with_control_block(deck: str) -> str:
 def against_release(deck: Path) -> Row:
     """The two take turns, so that a busy spell of the machine slows both."""
     runs = [partial(sweep, deck, FEW, nanoafe=nanoafe) for nanoafe in versions()]
-    now_s, then_s = np.min([[best_time(run, repeats=1) for run in runs] for _ in range(3)], axis=0)
+    now_s, then_s = np.min([[run() for run in runs] for _ in range(3)], axis=0)
     what = f"Time of {FEW:,} points, against the release"
     return Row(what, f"{now_s / then_s:.2f}×", "at most 1×", bool(now_s <= then_s))
 
@@ -86,11 +87,12 @@ def command(deck: Path, points: int, nanoafe: Sequence[str] = (NANOAFE,)) -> lis
 
 def sweep(
     deck: Path, points: int, saves: bool = False, nanoafe: Sequence[str] = (NANOAFE,)
-) -> None:
+) -> float:
+    """The wall time of the whole command."""
     with tempfile.TemporaryDirectory() as folder:
         out = ["--out", f"{folder}/run"] if saves else []
         environment = {"NANOAFE_CACHE": folder, **AS_INSTALLED}
-        run_command(*command(deck, points, nanoafe), *out, env=environment)
+        return run_command(*command(deck, points, nanoafe), *out, env=environment)[0]
 
 
 def peak_memory(deck: Path, points: int) -> tuple[int, int]:
@@ -102,8 +104,7 @@ def peak_memory(deck: Path, points: int) -> tuple[int, int]:
         while process.poll() is None:
             with suppress(psutil.Error):
                 parent = max(parent, process.memory_info().rss)
-                started = [c for c in process.children() if "-m" in c.cmdline()]
-                worker = max([worker, *(child.memory_info().rss for child in started)])
+                worker = max([worker, *(child.memory_info().rss for child in process.children())])
             time.sleep(0.05)
     if process.returncode:
         raise RuntimeError(f"The sweep of {deck.name} failed.")

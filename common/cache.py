@@ -113,8 +113,11 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"A {type(value).__name__} cannot be cached.")
 
 
+_ENCODER = json.JSONEncoder(default=_plain)
+
+
 def _encode(value: Any) -> bytes:
-    return json.dumps(value, default=_plain).encode()
+    return _ENCODER.encode(value).encode()
 
 
 def _bytes_in_use(database: sqlite3.Connection) -> int:

@@ -18,12 +18,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
+from importlib import import_module
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import Any, Literal
 
 from ...common.errors import CutShort, SimulatorError
 from .compiled_model import CompiledModel
+from .launch import Fork, Launch, can_fork, spawn
 from .library import find_library
 from .sandbox import Limits
 from .threads import check_cancelled
@@ -51,7 +53,7 @@ class WorkerLost(CutShort):
 class Worker:
     """The parent's end of one worker process."""
 
-    def __init__(self, library: str, kind: Kind, models: Models = ()) -> None:
+    def __init__(self, library: str, kind: Kind, models: Models = (), forks: bool = False) -> None:
         self.library, self.kind, self.models = library, kind, models
         self.runs = 0
         self.version = ""
@@ -60,11 +62,11 @@ class Worker:
         try:
             self._folder = tempfile.mkdtemp(prefix="nanoafe-")
             self._log = tempfile.TemporaryFile()  # noqa: SIM115
-            self._start()
+            self._start(forks)
         except OSError as error:
             raise SimulatorError(f"Cannot start a process for ngspice: {error}.") from None
 
-    def _start(self) -> None:
+    def _start(self, forks: bool) -> None:
         from ...common.cache import cache_folder
 
         ours, theirs = socket.socketpair()
@@ -73,8 +75,8 @@ class Worker:
         self._pipe = Connection(ours.detach())
         self._readable = select.poll()  # Connection.poll builds a new selector for every message
         self._readable.register(self._pipe.fileno(), select.POLLIN)
-        arguments = (theirs.fileno(), os.getpid(), self._folder, self.library, self.kind)
-        environment = os.environ | {
+        arguments = (str(theirs.fileno()), str(os.getpid()), self._folder, self.library, self.kind)
+        environment = {
             "PYTHONPATH": os.pathsep.join(path for path in sys.path if Path(path).is_absolute()),
             "SPICE_USERINIT_DIR": self._folder,
             "NGSPICE_LIBRARY_PATH": self.library if Path(self.library).is_file() else "",
@@ -84,16 +86,10 @@ class Worker:
             "OPENBLAS_NUM_THREADS": "1",
         }
         with theirs:
-            self.process = subprocess.Popen(
-                [sys.executable, "-m", f"{__package__}.worker", *map(str, arguments)],
-                cwd=self._folder,
-                env=environment,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=self._log,
-                pass_fds=[theirs.fileno()],
-                process_group=0,  # Ctrl-C is for the parent to act on
+            launch = Launch(
+                arguments, self._folder, environment, theirs.fileno(), self._log.fileno()
             )
+            self.process = Fork(launch) if forks else spawn(launch)
 
     def wait_until_ready(self) -> None:
         """Wait for ngspice to load, and have it load the compiled models."""
@@ -198,9 +194,17 @@ def borrowed(kind: Kind = "plain", models: Models = ()) -> Iterator[Worker]:
 
 
 def start_early(count: int) -> None:
-    """Have workers load ngspice while the caller is busy. Any fault shows when one is used."""
+    """Have workers load ngspice while the caller is busy. Any fault shows when one is used.
+
+    A command that has just begun imports what they need once, and forks them.
+    """
+    if forks := can_fork():
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # else numpy starts threads
+        for name in (".simulator", ".user_deck.player"):
+            import_module(name, __package__)
     with suppress(SimulatorError), _lock:
-        _idle.extend(Worker(find_library(), "plain") for _ in range(count - len(_idle)))
+        for _ in range(count - len(_idle)):
+            _idle.append(Worker(find_library(), "plain", forks=forks))
 
 
 def ngspice_version() -> str:

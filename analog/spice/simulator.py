@@ -1,4 +1,4 @@
-"""The one ngspice of a worker process. Only workers import this.
+"""The one ngspice of a worker process. Only workers make a `Simulator`.
 
 PySpice loads the library and declares its interface. Its callbacks and result wrappers are
 replaced: they raise on harmless notes, and cost more than a small circuit's whole run.

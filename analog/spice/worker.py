@@ -70,7 +70,8 @@ def _follow(parent: int, folder: str, finished: threading.Event) -> None:
     os._exit(0)
 
 
-def _main(descriptor: str, parent: str, folder: str, library: str, kind: str) -> None:
+def main(descriptor: str, parent: str, folder: str, library: str, kind: str) -> None:
+    """Serve until the pipe closes or the parent ends, and then end the process."""
     gc.set_threshold(100_000)  # imports make many lasting objects, which the default rescans often
     finished = threading.Event()
     follower = threading.Thread(target=_follow, args=(int(parent), folder, finished), daemon=True)
@@ -82,4 +83,4 @@ def _main(descriptor: str, parent: str, folder: str, library: str, kind: str) ->
 
 
 if __name__ == "__main__":
-    _main(*sys.argv[1:])
+    main(*sys.argv[1:])

@@ -43,10 +43,6 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):  # not every code page has µ, Ω and ×
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        if sys.argv[1:2] == ["sweep"]:
-            from .commands.sweep import warm_up
-
-            warm_up(sys.argv[2:])
         _nanoafe(prog_name="nanoafe")
     except NanoafeError as error:
         print(f"error: {printable(str(error))}", file=sys.stderr)

@@ -1,8 +1,7 @@
 """`nanoafe sweep`."""
 
-import re
+import os
 import sys
-from pathlib import Path
 
 from click import Argument
 
@@ -10,6 +9,8 @@ from nanoafe.analog.blocks import BLOCKS
 
 from ..call import Call
 from ..options import CLOCKED, DESIGN, OUTPUT, READING, RUNNING, Texts, option, takes, whole_number
+
+_EARLY_WORKERS = 2  # a short sweep needs no more, and a long one starts the others
 
 
 @takes(
@@ -36,19 +37,21 @@ from ..options import CLOCKED, DESIGN, OUTPUT, READING, RUNNING, Texts, option, 
     *OUTPUT,
     more_axes=True,
 )
-def command(call: Call, over: Texts, full: bool) -> None:
+def command(
+    call: Call, target: str, over: Texts, full: bool, jobs: int | None, scheduler: str | None
+) -> None:
     """Sweep a block, the closed loop or your own netlist."""
+    if scheduler is None:
+        _warm_up(target, jobs)
     axes = [*(over or []), *call.more_axes]
     result = call.run_over("sweep", axes, ("points.csv", "points.nc"), full=full or None)
     if result.passed not in (None, result.points):
         sys.exit(1)
 
 
-def warm_up(arguments: list[str]) -> None:
-    """If these look like a netlist's sweep here, have workers load ngspice during the imports."""
-    target, typed = "".join(arguments[:1]), " ".join(arguments)
-    if Path(target).is_file() and not target.lower().endswith(".toml"):
+def _warm_up(target: str, jobs: int | None) -> None:
+    """If the target is a netlist, have workers load ngspice while the rest is imported."""
+    if os.path.isfile(target) and not target.lower().endswith(".toml"):  # noqa: PTH113
         from nanoafe.analog.spice.pool import start_early
 
-        if "--scheduler" not in typed:
-            start_early(1 if re.search(r"--jobs[ =]1\b", typed) else 2)
+        start_early(min(jobs or _EARLY_WORKERS, _EARLY_WORKERS))

@@ -1,15 +1,17 @@
+import json
 import multiprocessing
 import os
 import signal
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 
 import psutil
 import pytest
 
-from nanoafe.analog.spice import Ac, Deck, Op, Transient, library, pool, run, side_by_side
+from nanoafe.analog.spice import Ac, Deck, Op, Transient, library, pool, run, sandbox, side_by_side
 from nanoafe.common.errors import SimulatorError
 
 ENDLESS = Transient(1e-6, 1e4, start_s=9999.99)
@@ -131,3 +133,47 @@ def test_a_missing_or_broken_library_says_how_to_install_it(tmp_path, monkeypatc
     (tmp_path / "libngspice.so.0").write_text("not a library")
     with pytest.raises(SimulatorError, match=r"Cannot load.*apt install"):
         run(low_pass, Op())
+
+
+FORKED = """
+import json, os, signal, sys
+from functools import partial
+from pathlib import Path
+
+import psutil
+
+from nanoafe.analog.spice import pool, sandbox
+from nanoafe.common.errors import SimulatorError
+
+def crash(*_):
+    os.kill(os.getpid(), signal.SIGSEGV)
+
+with open("private", "w"):
+    pool.start_early(2)
+with pool.borrowed() as worker:
+    seen = {"breaches": worker.perform(partial(sandbox.breaches, Path.cwd()), 60)}
+    process = psutil.Process(worker.process.pid)
+    seen["is_copy"] = process.cmdline() == psutil.Process().cmdline()
+    seen["files"] = process.num_fds()
+    seen["has_own_group"] = os.getpgid(process.pid) == process.pid
+    try:
+        worker.perform(crash, 60)
+    except SimulatorError as error:
+        seen["error"] = str(error)
+with pool.borrowed() as worker:
+    worker.wait_until_ready()
+    seen["version"] = worker.version
+print(json.dumps(seen))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="workers are forked only on Linux")
+def test_a_forked_worker_is_as_separate_as_a_new_one(tmp_path):
+    printed = subprocess.check_output([sys.executable, "-c", FORKED], cwd=tmp_path)
+    seen = json.loads(printed)
+    assert (seen["is_copy"], seen["has_own_group"]) == (True, True)
+    assert "crashed (Segmentation fault" in seen["error"]
+    assert seen["version"] == pool.ngspice_version()
+    with pool.borrowed() as new:
+        assert seen["breaches"] == new.perform(partial(sandbox.breaches, tmp_path), 60)
+        assert seen["files"] == psutil.Process(new.process.pid).num_fds()
