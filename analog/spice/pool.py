@@ -27,7 +27,7 @@ from ...common.errors import CutShort, SimulatorError
 from .compiled_model import CompiledModel
 from .launch import Fork, Launch, can_fork, spawn
 from .library import find_library
-from .sandbox import Limits
+from .sandbox import Limits, resident_bytes
 from .threads import check_cancelled
 
 # A simulator that streams points is slower for good, and `.save none` outlives its circuit.
@@ -40,7 +40,8 @@ Job = Callable[[Any, Connection], Any]  # of the worker's simulator and its pipe
 _START_LIMIT_S = 120.0
 _PATIENCE_MS = 100
 _GATHER_S = 0.008
-_RUNS_IN_A_LIFE = 5000  # ngspice leaks about 1 kB with each
+_WEIGH_EVERY_RUNS = 1000
+_MOST_LEAKED_BYTES = 3e6  # some decks make ngspice leak about 1 kB with each run
 
 _idle: list["Worker"] = []
 _lock = threading.Lock()
@@ -59,6 +60,7 @@ class Worker:
         self.version = ""
         self.limits: Limits | None = None
         self._is_ready = False
+        self._weighed_at, self._first_bytes = 0, 0
         try:
             self._folder = tempfile.mkdtemp(prefix="nanoafe-")
             self._log = tempfile.TemporaryFile()  # noqa: SIM115
@@ -163,6 +165,14 @@ class Worker:
             "Try the deck in plain ngspice, and run `nanoafe doctor`."
         )
 
+    def has_leaked(self) -> bool:
+        """Whether it has grown much since its first runs."""
+        if self.runs < self._weighed_at + _WEIGH_EVERY_RUNS:
+            return False
+        self._weighed_at, now_bytes = self.runs, resident_bytes(self.process.pid)
+        self._first_bytes = self._first_bytes or now_bytes
+        return now_bytes > self._first_bytes + _MOST_LEAKED_BYTES
+
     def stop(self) -> None:
         """End the process, whatever it is doing."""
         self.process.kill()
@@ -186,7 +196,7 @@ def borrowed(kind: Kind = "plain", models: Models = ()) -> Iterator[Worker]:
     except BaseException:
         worker.stop()
         raise
-    if worker.runs >= _RUNS_IN_A_LIFE:
+    if worker.has_leaked():
         worker.stop()
     else:
         with _lock:

@@ -62,7 +62,7 @@ class Limits:
         """Raise if the worker is past either. Most calls cost nothing, as they come too soon."""
         if time.monotonic() < self._checked_at + _CHECK_EVERY_S:
             return
-        if _resident_bytes(pid) > self.memory_bytes:
+        if resident_bytes(pid) > self.memory_bytes:
             raise _stopped("memory", self.memory_bytes, "Save fewer vectors or points", _MEMORY)
         if _stored_bytes(folder) > self.disk_bytes:
             raise _stopped("disk", self.disk_bytes, "Write less", _DISK)
@@ -76,7 +76,8 @@ def _stopped(what: str, limit: float, hint: str, variable: str) -> CutShort:
     )
 
 
-def _resident_bytes(pid: int) -> int:
+def resident_bytes(pid: int) -> int:
+    """The memory that a process holds."""
     import psutil
 
     try:

@@ -23,6 +23,7 @@ MAX_KEPT_VALUES = 50_000_000
 MAX_MEASURED_VALUES = 200_000_000
 MAX_FILE_BYTES = 500_000_000
 _BATCH_S = 0.5  # the most work that a killed run loses, unless one point takes longer
+_LEAST_BATCH_S = 0.02  # the last points are shared out no more finely
 _LOOKUPS = 2000
 _QUANTITY = re.compile(r"(?<![\w.])[\d.]+ [fpnµmkMG]?(V|A|W|Hz|s|dB|%)(?!\w)")
 _MAX_WARNINGS = 30
@@ -127,7 +128,7 @@ class Runner:
         self._target, self._grid, self._executor, self._specs = target, grid, executor, specs
         self._salt = f"sweep {target.code_hash()} {executor.ngspice_version}"
         self._collected = Collected(grid.size)
-        self._batch_size = 1
+        self._batch_size, self._least_size = 1, 1
 
     def collect(self) -> Collected:
         """Every point's outcome."""
@@ -139,6 +140,7 @@ class Runner:
                 advance(len(indices))
                 fitting = int(_BATCH_S * len(indices) / seconds)
                 self._batch_size = min(fitting, 16 * len(indices), self._target.largest_batch)
+                self._least_size = int(_LEAST_BATCH_S * len(indices) / seconds)
         return self._collected
 
     def _keys(self, indices: Sequence[int]) -> list[str]:
@@ -172,7 +174,8 @@ class Runner:
     def _batches(self, missing: np.ndarray) -> Iterator[Callable[[], _Timed]]:
         slots = self._executor.slots
         while len(missing):
-            count = max(min(self._batch_size, -(-len(missing) // slots)), 1)
+            share = max(-(-len(missing) // slots), self._least_size)
+            count = max(min(self._batch_size, share), 1)
             indices, missing = missing[:count].tolist(), missing[count:]
             yield partial(_timed, indices, self._target.task(list(map(self._grid.point, indices))))
 

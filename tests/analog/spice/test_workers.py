@@ -97,10 +97,20 @@ def test_a_worker_lost_while_idle_is_replaced():
     assert unity_gain() == pytest.approx(1)
 
 
+class Leak(int):
+    """A job that leaves this many bytes in the worker."""
+
+    def __reduce__(self):
+        return eval, (f"lambda simulator, _: setattr(simulator, 'junk', b'x' * {int(self)})",)
+
+
 def test_a_worker_retires_before_its_leak_matters():
-    with pool.borrowed() as worker:
-        worker.runs = 10**6
-    assert worker.process.poll() is not None
+    pool.stop_idle_workers()
+    for leaks in (False, False, True):
+        with pool.borrowed() as worker:
+            worker.perform(Leak(50_000_000 * leaks), 60)
+            worker.runs += 10**6
+        assert (worker.process.poll() is not None) == leaks
 
 
 def test_one_failure_stops_the_runs_beside_it(low_pass):
