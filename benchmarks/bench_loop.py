@@ -59,8 +59,10 @@ def fast() -> Iterator[Row]:
 
 
 def spice() -> Iterator[Row]:
-    costs = [_simulated_second("macro", 3, nanoafe) for nanoafe in versions()]
-    yield _against_release("A second at the macro level", *costs)
+    """The two versions take turns, so that a busy spell of the machine slows both."""
+    turns = [[_simulated_second("macro", 3, each) for each in versions()] for _ in range(3)]
+    middles = (sorted(costs)[1] for costs in zip(*turns, strict=True))
+    yield _against_release("A second at the macro level", *middles)
     yield Row(
         "A second at the transistor level", str(_simulated_second("transistor", 0.1, [NANOAFE]))
     )

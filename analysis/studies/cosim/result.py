@@ -67,7 +67,7 @@ class CosimResult(Result[CosimDetails]):
     afe_saving : float
         The front end's power if it were always high, over its mean with the control logic.
     power_w : NodePower
-        The mean power in watts of `lna`, `adc`, `dsp`, `mcu` and `radio`, and their `total`.
+        The mean watts of `lna`, `buffer`, `adc`, `dsp`, `mcu` and `radio`, and their `total`.
     battery_days : float
         The battery's life at that total.
     data_rate_bps : float

@@ -15,8 +15,9 @@ class FrontEndDatasheet(Result[Curves], FrontEndFigures):
 
     Examples
     --------
-    >>> hasattr(afe.FrontEndDatasheet, "standard_margin")
-    True
+    >>> sheet = afe.measure("front_end")
+    >>> round(sheet.gain_db), len(sheet.to_pandas("standard"))
+    (35, 9)
     """
 
     def _tables(self) -> Mapping[str, Any]:
