@@ -10,7 +10,7 @@ from ...common.errors import NanoafeError
 from .messages import LoadError
 from .pool import Kind, Models, Worker, WorkerLost, borrowed
 
-_MANY_POINTS = 40  # with more than these to go, a worker does not finish during a short sleep
+_MANY_POINTS = 80  # with more than these to go, a worker does not finish during a short sleep
 
 
 class Spent(NanoafeError):

@@ -39,7 +39,7 @@ Job = Callable[[Any, Connection], Any]  # of the worker's simulator and its pipe
 
 _START_LIMIT_S = 120.0
 _PATIENCE_MS = 100
-_GATHER_S = 0.008
+_GATHER_S = 0.02
 _WEIGH_EVERY_RUNS = 1000
 _MOST_LEAKED_BYTES = 3e6  # some decks make ngspice leak about 1 kB with each run
 

@@ -1,5 +1,6 @@
 """The worker's side of a sweep: it loads a user's deck once, and plays one point after another."""
 
+import pickle
 from collections.abc import Sequence
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
@@ -35,8 +36,8 @@ class Job:
 def play(job: Job, points: Sequence[Point], simulator: "Simulator", pipe: Connection) -> None:
     """A worker's job. Each outcome is sent at once, so the parent knows which point crashed."""
     player = _Player(job, simulator, job.targets if len(points) >= _WORTH_A_TRIAL else ())
-    for values, seed in points:
-        pipe.send(("point", player.outcome(values, seed)))
+    for values, seed in points:  # `send` would build a pickler for each
+        pipe.send_bytes(pickle.dumps(("point", player.outcome(values, seed))))
 
 
 class _Run(NamedTuple):

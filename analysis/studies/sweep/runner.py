@@ -4,7 +4,7 @@ import base64
 import hashlib
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -128,6 +128,7 @@ class Runner:
         self._target, self._grid, self._executor, self._specs = target, grid, executor, specs
         self._salt = f"sweep {target.code_hash()} {executor.ngspice_version}"
         self._collected = Collected(grid.size)
+        self._keys = np.empty(grid.size, "S64")
         self._batch_size, self._least_size = 1, 1
 
     def collect(self) -> Collected:
@@ -143,15 +144,16 @@ class Runner:
                 self._least_size = int(_LEAST_BATCH_S * len(indices) / seconds)
         return self._collected
 
-    def _keys(self, indices: Sequence[int]) -> list[str]:
-        texts = (self._salt + self._target.identity(self._grid.point(index)) for index in indices)
-        return [hashlib.sha256(text.encode()).hexdigest() for text in texts]
+    def _key(self, index: int) -> str:
+        text = self._salt + self._target.identity(self._grid.point(index))
+        return hashlib.sha256(text.encode()).hexdigest()
 
     def _take_from_cache(self) -> np.ndarray:
         is_missing = np.ones(self._grid.size, bool)
         for first in range(0, self._grid.size, _LOOKUPS):
             indices = range(first, min(first + _LOOKUPS, self._grid.size))
-            found = fetch(keys := self._keys(indices))
+            self._keys[first : indices.stop] = keys = list(map(self._key, indices))
+            found = fetch(keys)
             for index, key in zip(indices, keys, strict=True):
                 if key in found:
                     self._collected.add(index, Outcome(**found[key]))
@@ -180,7 +182,7 @@ class Runner:
             yield partial(_timed, indices, self._target.task(list(map(self._grid.point, indices))))
 
     def _take(self, indices: list[int], outcomes: list[Outcome]) -> None:
-        keyed = zip(self._keys(indices), outcomes, strict=True)
+        keyed = zip(self._keys[indices].astype(str).tolist(), outcomes, strict=True)
         store({key: _stored(outcome) for key, outcome in keyed if outcome.repeats})
         for index, outcome in zip(indices, outcomes, strict=True):
             self._collected.add(index, outcome)
