@@ -91,7 +91,8 @@ def sweep(
         Verilog-A models, compiled to ``.osdi`` files. They are native code, so a deck or a study's
         file cannot name them.
     clock, input, output, band, sample_at : optional
-        As for `periodic`, whose figures are then a circuit's measures.
+        As for `periodic`, whose figures are then a circuit's measures. `clock` may also name the
+        ``.param`` that sets the frequency, which can then be swept.
     recording : str, path, Recording or array_like, optional
         What ``"cosim"`` plays. By default, the synthetic ECG.
     start, duration : float or str, optional

@@ -56,10 +56,22 @@ class PeriodicTarget(DeckTarget):
         if study.clock is None or study.input is None or study.output is None:
             raise InputError("The periodic analysis needs all of --clock, --input and --output.")
         study.refuse(("keep", "add", "osdi"), "a clocked netlist")
-        asked = read_request(study.clock, study.input, study.output, study.band, study.sample_at)
-        self._asked, self._redraws = replace(asked, holds=False), study.monte_carlo > 0
         super().__init__(replace(study, add=(".op",)))  # so that it needs no analysis of its own
+        self._clock, self._redraws = study.clock, study.monte_carlo > 0
+        self._params = self._deck.circuit.params()
+        self._asking = study.input, study.output, study.band, study.sample_at
+        clocks = [{a.key: x} for a in self.axes if self._is_clock(a.key) for x in a.values]
+        self._input_unit, *_ = [self._asked(point).input_unit for point in clocks or [{}]]
         self.warnings += [CONTROL_IGNORED] * bool(self._request.source.control)
+
+    def _is_clock(self, key: str) -> bool:
+        return key.lower() == str(self._clock).lower()
+
+    def _asked(self, point: Point) -> Request:
+        """The request at a point. Its clock is a frequency, or else the `.param` of that name."""
+        values = {**self._params, **point, **self._fixed}
+        named = [value for key, value in values.items() if self._is_clock(key)]
+        return replace(read_request([self._clock, *named][-1], *self._asking), holds=False)
 
     @staticmethod
     def code_hash() -> str:
@@ -67,7 +79,7 @@ class PeriodicTarget(DeckTarget):
         return source_hash(*(Path(file).parent for file in files))
 
     def identity(self, point: Point) -> str:
-        return cache_key(super().identity(point), asdict(self._asked))
+        return cache_key(super().identity(point), asdict(self._asked(point)))
 
     def task(self, points: Sequence[Point]) -> Task:
         return partial(run_calls, [self._point(x).outcome for x in points], self._time_limit_s)
@@ -79,7 +91,7 @@ class PeriodicTarget(DeckTarget):
         deck = without_option(deck, "seed") if self._redraws else deck
         settings = (f".param {parameter_name(at)}={number(x)}" for at, x in enumerate(values))
         loading = partial(loading_of, dialect=request.dialect, main_file=request.source.file)
-        return PeriodicPoint(deck.with_library(*settings), self._asked, seed, loading)
+        return PeriodicPoint(deck.with_library(*settings), self._asked(point), seed, loading)
 
     def check_measures(self, names: Sequence[str]) -> None:
         for name in set(names) - set(FIGURES):
@@ -87,5 +99,5 @@ class PeriodicTarget(DeckTarget):
 
     def measure(self, name: str) -> Measure:
         if name == "input_noise_vrms":
-            return Measure(self._asked.input_unit)
+            return Measure(self._input_unit)
         return Measure(is_share=True) if name == "step_error" else measure_named(name)

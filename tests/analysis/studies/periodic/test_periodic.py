@@ -130,6 +130,21 @@ def test_a_sweep_has_these_measures_at_each_temperature_and_draw():
     assert table["offset_v"].round(5).nunique() == 2
 
 
+def test_the_clock_follows_a_swept_parameter(tmp_path):
+    """A switched capacitor is a resistor of 1/fC, which here loads one of 25 MΩ."""
+    (deck := tmp_path / "load.cir").write_text(
+        "A switched load\n.param fc=4k\nvin in 0 0\nr1 in o 25meg\nc2 o 0 10n\nc1 x 0 10p\n"
+        "v1 p1 0 pulse(0 1 0 10n 10n {0.4/fc} {1/fc})\n"
+        "v2 p2 0 pulse(0 1 {0.5/fc} 10n 10n {0.4/fc} {1/fc})\n"
+        "s1 o x p1 0 s\ns2 x 0 p2 0 s\n.model s sw vt=0.5 ron=100k roff=1e15\n"
+    )
+    asked = ASKED | {"clock": "FC", "band": "1m:10m", "jobs": 1}
+    gains_db = sweep(deck, over={"fc": "2k,12k"}, **asked).to_pandas()["gain_db"]
+    assert list(10 ** (gains_db / 20)) == pytest.approx([1 / 1.5, 1 / 4], rel=0.005)
+    gains_db = sweep(deck, over={"r1": "25meg"}, **asked).to_pandas()["gain_db"]
+    assert 10 ** (gains_db[0] / 20) == pytest.approx(1 / 2, rel=0.005)
+
+
 def test_size_finds_the_capacitor_for_a_sampled_noise(tmp_path):
     (deck := tmp_path / "sampler.cir").write_text(SAMPLER)
     goal = {"minimise": "hold", "maximum": {"sampled_noise_vrms": "50u"}, "budget": 10}
