@@ -216,7 +216,7 @@ def _checked(scale: Scale, peak: float) -> Scale:
         return scale
     text = (
         f"Read in {scale.unit}, the peaks are {format_quantity(peak_v, 'V')}, where an ECG's are "
-        f"about 1 mV. If the unit is wrong or this is an amplifier's output, give --unit."
+        f"about 1 mV. If the unit is wrong or this is an amplifier's output, change --unit."
     )
     return replace(scale, reason=Reason(text, doubtful=True))
 

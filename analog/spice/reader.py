@@ -40,7 +40,8 @@ class Source:
     lines: list[Statement] = field(default_factory=list)  # likewise
     # For each include, by its file and line: the file that it found, and the section.
     links: dict[tuple[str, int], tuple[Path, str | None]] = field(default_factory=dict)
-    libraries: list[Path] = field(default_factory=list)  # of each `.lib FILE SECTION` outside one
+    # The file and the section of each `.lib FILE SECTION` that is outside any other.
+    libraries: list[tuple[Path, str]] = field(default_factory=list)
     needs_search: bool = False  # whether an included file names one that is not beside it
 
     def folders(self) -> list[Path]:
@@ -161,7 +162,7 @@ class _Reader:
             raise statement.error(f"Cannot find the file {name!r}. Correct its path.")
         if section and not any(outer for _, outer in chain):
             section = self.sections.get(len(self.source.libraries), section)
-            self.source.libraries.append(path)
+            self.source.libraries.append((path, section))
         self.source.links[statement.file, statement.line] = path, section
         if chain[1:] and path.resolve() != (parent.parent / expanded_path(name)).resolve():
             self.source.needs_search = True

@@ -72,16 +72,22 @@ class Call:
         """Run a study that takes axes and specs, and that applies and checks `--set` itself."""
         over = assignments("--over", axes, once=True)
         source = self.keywords["design"]
-        return self.run(
-            study,
-            files=files,
-            design=_load(source) if source else None,
-            over=over,
-            fixed=self.changes,
-            minimum=assignments("--min", self.keywords["minimum"]),
-            maximum=assignments("--max", self.keywords["maximum"]),
-            **keywords,
-        )
+        try:
+            return self.run(
+                study,
+                files=files,
+                design=_load(source) if source else None,
+                over=over,
+                fixed=self.changes,
+                minimum=assignments("--min", self.keywords["minimum"]),
+                maximum=assignments("--max", self.keywords["maximum"]),
+                **keywords,
+            )
+        except KeyboardInterrupt:
+            print(
+                "Interrupted. Run it again to go on from the points in the cache.", file=sys.stderr
+            )
+            raise
 
 
 def _load(source: str) -> "Design":

@@ -64,7 +64,7 @@ _SHARED = (
     option("--fs HZ", "The sample rate, if the file gives none."),
     option("--unit UNIT", "A unit (mV), the size of one count (2.9uV), or auto."),
     option("--annotations NAME", "The reference beats: a WFDB annotator (qrs) or an EDF+ text."),
-    option("--clock HZ", "Measure a netlist as `periodic` does, at this clock."),
+    option("--clock HZ|PARAM", "Measure a netlist as `periodic` does, at this clock."),
     option("--input SOURCE", "With --clock, the source of the signal."),
     option("--output NODE[,NODE]", "With --clock, the output."),
     option("--band LO:HI", "A clocked netlist's noise band; 0.5:250 if unset."),
@@ -109,6 +109,7 @@ def takes(
             called,
             [shared[each] if isinstance(each, str) else each for each in parameters],
             function.__doc__,
+            short_help=str(function.__doc__).partition(".")[0] + ".",
         )
 
     return decorate

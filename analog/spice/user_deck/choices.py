@@ -63,17 +63,17 @@ def with_names(circuit: Deck, chosen: Mapping[Choice, str]) -> Deck:
 
 def _library_place(source: Source, key: str) -> int:
     """`lib.sky130` or `lib.sky130.lib` for `sky130.lib.spice`; `_2` for its second section."""
-    seen, keys, shortest = Counter(), {}, []
-    for place, path in enumerate(source.libraries):
+    seen, keys, listed = Counter(), {}, []
+    for place, (path, section) in enumerate(source.libraries):
         spellings = [_LIBRARY + stem for stem in _stems(in_ascii(path.name).lower())]
         seen.update(spellings)
         numbered = [f"{x}_{seen[x]}" if seen[x] > 1 else x for x in spellings]
         keys = dict.fromkeys(numbered, place) | keys
-        shortest.append(numbered[0])
+        listed.append(f"{numbered[0]} (now {section})")
     if not keys:
         raise InputError(f"{key} chooses a section, but the deck has no line `.lib FILE SECTION`.")
     if key not in keys:
-        raise unknown("library", key, shortest)
+        raise InputError(f"Unknown library {key!r}. The deck has: {', '.join(listed)}.")
     return keys[key]
 
 

@@ -50,7 +50,7 @@ def check_syntax(decks: list[tuple[Deck, Loading]], hints: list[str], models: Mo
             with located(deck, by_number=not is_translated), borrowed(models=models) as worker:
                 warnings += worker.perform(partial(_check, loading), TIME_LIMIT_S)
         except InputError as error:
-            raise InputError(" ".join([str(error), *hints])) from None
+            raise InputError(" ".join([f"{str(error).rstrip('.')}.", *hints])) from None
     return list(dict.fromkeys(warnings))
 
 

@@ -23,7 +23,7 @@ def summary(result: SizeResult) -> Summary:
         Tile(goal.objective, value, where),
         Tile("Designs tried", f"{result.evaluations:,}", state),
         Tile("Failed", f"{result.failed:,}", "to simulate"),
-        Tile("New run", percent(result.check_error), "from the search's figures"),
+        Tile("Check", percent(result.check_error), "difference between the search and a new run"),
     ]
     level = f", {result.level} level," if result.level else ""
     title = f"Sizing of {result.target}{level} for {goal.wording}"

@@ -49,7 +49,7 @@ def draw_heat_map(
     plot = figure.subplots()
     (x, across), (y, up) = _along(plot, "x", axes[0]), _along(plot, "y", axes[1])
     image = np.ma.masked_invalid(values[across][:, up].T)
-    is_log = _spans_decades(values, measure.unit)
+    is_log = _spans_decades(values, measure)
     edges = _edges(x, plot.get_xscale()), _edges(y, plot.get_yscale())
     mesh = plot.pcolormesh(*edges, image, norm=LogNorm() if is_log else None, rasterized=True)
     plot.grid(visible=False)
@@ -66,7 +66,7 @@ def draw_histograms(
     known = {name: runs[np.isfinite(runs)] for name, runs in groups.items()}
     pooled = np.concatenate(list(known.values()))
     count = int(np.clip(3 * np.sqrt(len(pooled) / len(known)), 8, 60))
-    if _spans_decades(pooled, measure.unit):
+    if _spans_decades(pooled, measure):
         bins = np.geomspace(pooled.min(), pooled.max(), count)
     else:
         half = max(np.ptp(pooled) / 2, 1e-6 * np.abs(pooled).max()) or 1.0
@@ -157,13 +157,15 @@ def _edges(places: np.ndarray, scale: str) -> np.ndarray:
     return np.exp(edges) if scale == "log" else edges
 
 
-def _spans_decades(values: np.ndarray, unit: str) -> bool:
+def _spans_decades(values: np.ndarray, measure: Plotted) -> bool:
+    """A node's voltage stays on a linear scale, however near it comes to ground."""
     known = values[np.isfinite(values)]
-    return unit not in _UNSCALED and len(known) > 0 and 0 < _LOG_SPAN * known.min() < known.max()
+    is_scaled = measure.unit not in _UNSCALED and not measure.name.startswith("v(")
+    return is_scaled and len(known) > 0 and 0 < _LOG_SPAN * known.min() < known.max()
 
 
 def _show_measure(plot: Axes, side: str, measure: Plotted, values: np.ndarray) -> None:
-    if _spans_decades(values, measure.unit):
+    if _spans_decades(values, measure):
         plot.set(**{f"{side}scale": "log"})
     for limit in measure.limits:
         (plot.axvline if side == "x" else plot.axhline)(limit, color=INK, linestyle="--", lw=1)

@@ -26,7 +26,9 @@ _AXIS = re.compile(rf"({'|'.join(BLOCKS)}|process|electrode|modes|controller)\.[
     option("--max MEASURE=VALUE", "A spec, as noise_vrms=4u.", name="maximum", multiple=True),
     option("--over KEY=VALUES...", "Values to choose from, or corners.", multiple=True),
     option("--adaptive", "Choose two modes and the window's margins."),
-    option("--level LEVEL", "macro or transistor; fast is fast.source.", "fast"),
+    option(
+        "--level LEVEL", "macro, transistor, or fast for the key fast.source's netlists.", "fast"
+    ),
     option("--start SECONDS", "Where the ECG's figures begin."),
     option("--duration SECONDS", "The span to play; 60 if unset."),
     *DESIGN,

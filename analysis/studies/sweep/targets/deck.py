@@ -2,7 +2,8 @@
 
 import itertools
 import math
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
 MAX_VARIANTS = 1000
 MAX_PLOTTED_POINTS = 1000
 _NOT_FOR_DECKS = ("design", "level", "full", *PLAYING)
+_WHOLE_FARADS = re.compile(r"(?<![\w.+\-])([\d.]+) ?F\b")
 _COLDEST_C, _HOTTEST_C = -273.15, 1000
 
 
@@ -90,6 +92,7 @@ class DeckTarget:
         hints = dialect_hints(request.dialect, deck.circuit.statements)
         self._hints = hints
         self.warnings = [*deck.warnings, *request.dialect.warnings, *hints, *overrides(deck, knobs)]
+        self.warnings += _whole_farads({**study.over, **study.fixed}, self._numeric)
         if any(variant.drops_plots for variant in self._variants.values()):
             self.warnings.append(
                 f"What the deck plots is kept only in a sweep of up to {MAX_PLOTTED_POINTS:,} "
@@ -159,6 +162,17 @@ def _check_choices(names: dict[str, list[str]], distinct: set[Any]) -> None:
         raise InputError(
             f"{' × '.join(names)} makes {count:,} decks, and the limit is {MAX_VARIANTS:,}."
         )
+
+
+def _whole_farads(given: Mapping[str, Any], keys: Sequence[str]) -> list[str]:
+    """A warning for each key whose value a designer may have copied from a deck's `100F`."""
+    found = ((key, _WHOLE_FARADS.search(str(given[key]))) for key in keys)
+    return [
+        f"{key} = {match[0]} is read as farads, though in a deck it would be femtofarads. "
+        f"For those, write {match[1]}f."
+        for key, match in found
+        if match
+    ]
 
 
 def _axis(key: str, values: Any, knob: Knob) -> Axis:

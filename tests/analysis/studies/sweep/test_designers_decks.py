@@ -75,7 +75,7 @@ def test_sections_cross_with_numbers_and_can_be_set():
     assert values(deck, "v(b)", over={"r2": 800}, fixed={"lib.corners": "fast"})[1].cached == 1
     with pytest.raises(InputError, match=r"no \.lib section 'tt'\. It has: slow, fast"):
         sweep(deck, over={"lib.corners": "tt"})
-    with pytest.raises(InputError, match=r"Did you mean 'lib\.corners'"):
+    with pytest.raises(InputError, match=r"The deck has: lib\.corners"):
         sweep(deck, over={"lib.corner": "fast"})
 
 

@@ -187,6 +187,19 @@ def test_a_deck_that_measures_nothing_keeps_its_nodes(divider):
     assert "measures and plots nothing" in result.warnings[0]
 
 
+@pytest.mark.parametrize(("value", "warns"), [("100F", 1), ("100fF", 0), ("1e-13F", 0)])
+def test_a_capital_f_alone_is_said_to_be_farads(divider, value, warns):
+    result = sweep(divider("C1 out 0 1p", ".op"), over={"c1": value})
+    assert sum("write 100f" in warning for warning in result.warnings) == warns
+
+
+def test_an_unknown_library_is_told_each_lines_section(divider, tmp_path):
+    (tmp_path / "all.lib").write_text(".lib init\n.endl\n.lib typical\n.endl\n")
+    deck = divider(".lib all.lib init", ".lib all.lib typical", ".op")
+    with pytest.raises(InputError, match=r"lib\.all \(now init\), lib\.all_2 \(now typical\)"):
+        sweep(deck, over={"lib.gf180": "ss"})
+
+
 def test_an_axis_that_changes_nothing_is_pointed_out(divider):
     result = sweep(divider("C1 out 0 1p", ".op"), over={"top": "1k,2k", "c1": "1p,2p"})
     assert [warning[:26] for warning in result.warnings] == ["No measure changes with c1"]

@@ -62,7 +62,9 @@ def test_a_stopped_sweep_keeps_its_batches_and_leaves_no_process(divider, how):
         wait_for_a_batch(process)
         workers = process.children()
         process.send_signal(how)
-        assert b"Traceback" not in process.communicate()[1]
+        told = process.communicate()[1]
+    assert b"Traceback" not in told
+    assert (b"Run it again" in told, process.returncode == 130) == (how == signal.SIGINT,) * 2
     finished = stored_points()
     resumed = sweep(deck, over=OVER)
     assert 0 < resumed.cached == finished < 60
