@@ -29,7 +29,7 @@ class _Commands(click.Group):
         return import_module(f".commands.{cmd_name}", __package__).command
 
 
-@click.group(cls=_Commands, context_settings={"help_option_names": ["--help", "-h"]})
+@click.group(cls=_Commands)
 @click.version_option(package_name="nanoafe", message="%(prog)s %(version)s")
 def _nanoafe() -> None:
     """Simulate nanowatt biosignal front ends from the transistor to the battery."""
