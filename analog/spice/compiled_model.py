@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ...common.errors import InputError, SimulatorError
+from .deck import Deck
 
 if TYPE_CHECKING:
-    from .deck import Deck
     from .simulator import Simulator
 
 _MAX_BYTES = 256 * 2**20
@@ -65,7 +65,7 @@ class CompiledModel:
             )
 
 
-def model_hints(deck: "Deck") -> list[str]:
+def model_hints(deck: Deck) -> list[str]:
     """What to tell a user who named no model, if the deck has one of their `N` elements."""
     names = [line.keyword for line in deck.statements if line.keyword.startswith("n")]
     hint = "is a Verilog-A device. Name its compiled model with --osdi FILE."

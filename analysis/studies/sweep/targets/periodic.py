@@ -57,21 +57,20 @@ class PeriodicTarget(DeckTarget):
             raise InputError("The periodic analysis needs all of --clock, --input and --output.")
         study.refuse(("keep", "add", "osdi"), "a clocked netlist")
         super().__init__(replace(study, add=(".op",)))  # so that it needs no analysis of its own
-        self._clock, self._redraws = study.clock, study.monte_carlo > 0
-        self._params = self._deck.circuit.params()
+        self._redraws = study.monte_carlo > 0
         self._asking = study.input, study.output, study.band, study.sample_at
-        clocks = [{a.key: x} for a in self.axes if self._is_clock(a.key) for x in a.values]
-        self._input_unit, *_ = [self._asked(point).input_unit for point in clocks or [{}]]
+        # The clock is a frequency, or else the name of a key or a `.param` that holds one.
+        name = str(study.clock).lower()
+        held = self._deck.circuit.params() | {key.lower(): x for key, x in self._fixed.items()}
+        self._clock = held.get(name, study.clock)
+        self._clock_axis = next((axis for axis in self.axes if axis.key.lower() == name), None)
+        for clock in self._clock_axis.values if self._clock_axis else [self._clock]:
+            self._input_unit = read_request(clock, *self._asking).input_unit  # and checks each
         self.warnings += [CONTROL_IGNORED] * bool(self._request.source.control)
 
-    def _is_clock(self, key: str) -> bool:
-        return key.lower() == str(self._clock).lower()
-
     def _asked(self, point: Point) -> Request:
-        """The request at a point. Its clock is a frequency, or else the `.param` of that name."""
-        values = {**self._params, **point, **self._fixed}
-        named = [value for key, value in values.items() if self._is_clock(key)]
-        return replace(read_request([self._clock, *named][-1], *self._asking), holds=False)
+        clock = point[self._clock_axis.key] if self._clock_axis else self._clock
+        return replace(read_request(clock, *self._asking), holds=False)
 
     @staticmethod
     def code_hash() -> str:
